@@ -1,0 +1,23 @@
+/* The table of vector kernels, one for each instruction set. kernel_text.h fills it. */
+#ifndef TT_KERNELS_H
+#define TT_KERNELS_H
+
+#include "core/monitor.h"
+
+typedef struct tt_kernel {
+    const char *name;
+} tt_kernel;
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define TT_X86 1
+extern const tt_kernel tt_kernel_avx2, tt_kernel_avx512;
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define TT_ARM 1
+extern const tt_kernel tt_kernel_neon;
+#endif
+extern const tt_kernel tt_kernel_scalar;
+
+/* The kernels that this processor runs, by rank from the fastest; NULL after the last. */
+const tt_kernel *tt_usable_kernel(int rank);
+
+#endif

@@ -1,0 +1,45 @@
+"""Build the one extension module: the C core under a thin Cython layer, on the stable ABI."""
+
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+
+class StrictFloatingPoint(build_ext):
+    """The error-free transformations need every operation rounded as written."""
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type == "msvc":
+            flags = ["/std:c11", "/O2", "/fp:precise"]
+        else:
+            flags = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+        for extension in self.extensions:
+            extension.extra_compile_args = flags
+        super().build_extensions()
+
+
+def in_cext(pattern: str) -> list[str]:
+    return sorted(path.as_posix() for path in Path("cext").glob(pattern) if path.parent.name != "tests")
+
+
+core = Extension(
+    "triterm._native.core",
+    sources=["src/triterm/_native/core.pyx", *in_cext("*/*.c")],
+    depends=in_cext("*/*.h"),
+    include_dirs=["cext", "cext/include", numpy.get_include()],
+    define_macros=[
+        ("Py_LIMITED_API", "0x030B0000"),
+        ("CYTHON_CCOMPLEX", "0"),
+        ("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION"),
+    ],
+    py_limited_api=True,
+)
+
+setup(
+    ext_modules=cythonize([core], build_dir="build/cython"),
+    cmdclass={"build_ext": StrictFloatingPoint},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

@@ -1,0 +1,1 @@
+"""Three-term recurrences and what they describe."""

@@ -1,0 +1,1 @@
+"""The Cython layer: arrays in, GIL released, status out."""
