@@ -3,9 +3,12 @@
 #define TT_KERNELS_H
 
 #include "core/monitor.h"
+#include "tridiagonal/sweep.h"
 
 typedef struct tt_kernel {
     const char *name;
+    tt_sweep *sweep;
+    int sweep_lanes;
 } tt_kernel;
 
 #if defined(__x86_64__) || defined(_M_X64)

@@ -72,3 +72,6 @@ cdef int should_stop(void *context) noexcept with gil:
     except BaseException as failure:
         monitor.failure = failure
     return monitor.failure is not None
+
+
+include "tridiagonal.pxi"

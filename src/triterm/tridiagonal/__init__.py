@@ -1,0 +1,1 @@
+"""Eigenvalues of tridiagonal matrices that are given as plain arrays."""
