@@ -79,3 +79,75 @@ cdef class Blocks:
         with nogil:
             status = tt_count_eigenvalues(kernel, &self.c, &points[0], points.shape[0], &counts[0], &monitor.c)
         monitor.check(status)
+
+
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from libc.stdint cimport uint32_t
+
+cdef extern from "tridiagonal/minors.h" nogil:
+    enum: TT_MAX_WORDS
+    ctypedef struct tt_long_float:
+        int64_t exponent
+        int sign
+        uint32_t word[TT_MAX_WORDS]
+    int64_t tt_jacobi_minors(const tt_long_float *, int64_t, const tt_long_float *, int, tt_long_float *)
+    int64_t tt_chain_minors(const tt_long_float *, int64_t, const tt_long_float *, int, tt_long_float *)
+
+MINORS_MAX_WORDS = TT_MAX_WORDS
+
+
+cdef set_long_float(tt_long_float *out, mantissa, exponent, int words):
+    """Truncate mantissa 2^exponent to its leading words. OverflowError if a sum of such exponents could overflow."""
+    if abs(exponent) >> 36:
+        raise OverflowError("the exponent is too large")
+    cdef int64_t power = exponent, length = mantissa.bit_length()
+    out.sign = (mantissa > 0) - (mantissa < 0)
+    out.exponent = ((length + power + 31) >> 5) - words
+    cdef int64_t shift = power - 32 * out.exponent
+    size = abs(mantissa) << shift if shift >= 0 else abs(mantissa) >> -shift
+    cdef bytes packed = size.to_bytes(4 * words, "little")
+    cdef const unsigned char *byte = packed
+    cdef int i
+    for i in range(words):
+        out.word[i] = byte[4 * i] | byte[4 * i + 1] << 8 | byte[4 * i + 2] << 16 | <uint32_t>byte[4 * i + 3] << 24
+
+
+cdef class Minors:
+    """The leading minors of T - x in floats of `words` 32-bit words. A number is a pair (mantissa, binary exponent)."""
+
+    cdef tt_long_float *pairs
+    cdef int64_t rows
+    cdef int words
+    cdef bint chain
+
+    def __cinit__(self, list entries, int words, bint chain):
+        if not 2 <= words <= TT_MAX_WORDS:
+            raise ValueError(f"words must be from 2 to {MINORS_MAX_WORDS}")
+        self.rows, self.words, self.chain = len(entries) // 2, words, chain
+        self.pairs = <tt_long_float *>PyMem_Calloc(len(entries) + 1, sizeof(tt_long_float))
+        if not self.pairs:
+            raise MemoryError("triterm could not allocate its work space")
+        cdef Py_ssize_t i
+        for i, (mantissa, exponent) in enumerate(entries):
+            set_long_float(&self.pairs[i], int(mantissa), int(exponent), words)
+
+    def __dealloc__(self):
+        PyMem_Free(self.pairs)
+
+    def at(self, mantissa, exponent):
+        """The number of sign changes and the absolute value of the last minor; None if a minor is zero."""
+        cdef tt_long_float x, last
+        cdef int64_t changes
+        set_long_float(&x, int(mantissa), int(exponent), self.words)
+        with nogil:
+            if self.chain:
+                changes = tt_chain_minors(self.pairs, self.rows, &x, self.words, &last)
+            else:
+                changes = tt_jacobi_minors(self.pairs, self.rows, &x, self.words, &last)
+        if changes < 0:
+            return None
+        size = <object>0
+        cdef int i
+        for i in reversed(range(self.words)):
+            size = size << 32 | last.word[i]
+        return changes, (size, 32 * last.exponent)

@@ -5,12 +5,12 @@ Everything else here only chooses where to sample.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable
-from math import prod
 from operator import attrgetter
 from typing import NamedTuple
 
 from flint import arb, ctx
+
+from triterm.tridiagonal.counting import Counter
 
 _ZERO = arb(0)
 
@@ -24,12 +24,12 @@ class Sample(NamedTuple):
 class Spectrum:
     """The samples of one symmetric matrix T, shared by all its eigenvalues.
 
-    pivots(x) encloses the pivots of T - x. The eigenvalues that are sought lie between `low` and `high`.
+    The eigenvalues that are sought lie between `low` and `high`.
     A bracket is narrow enough at a relative radius of 2^-bits, or at an absolute one of about `resolution`.
     """
 
-    def __init__(self, pivots: Callable[[arb], list[arb]], low: Sample, high: Sample, bits: int, resolution: arb):
-        self._pivots = pivots
+    def __init__(self, count: Counter, low: Sample, high: Sample, bits: int, resolution: arb):
+        self._count = count
         self._samples = [low, high]
         self._relative = arb(2) ** -(min(bits, ctx.prec - 8) + 2)
         self._resolution = resolution
@@ -46,6 +46,7 @@ class Spectrum:
         return low.x.union(high.x)
 
     def _bracket(self, index: int) -> tuple[Sample, Sample]:
+        # Even where rounding has put counts out of order, bisection ends with low.below <= index < high.below.
         position = bisect_right(self._samples, index, key=attrgetter("below"))
         return self._samples[position - 1], self._samples[position]
 
@@ -53,12 +54,10 @@ class Spectrum:
         return (abs(x) * self._relative).max(self._resolution).mid()
 
     def _sample(self, x: arb) -> Sample | None:
-        """Sylvester: T - x has as many negative eigenvalues as negative pivots. None if a sign is in doubt."""
-        pivots = self._pivots(x)
-        size = abs(prod(pivots, start=arb(1)))
-        if not size > _ZERO:  # A product that excludes zero has no factor that contains it.
+        result = self._count(x)
+        if result is None:
             return None
-        sample = Sample(x, sum(map(_ZERO.__gt__, pivots)), size.mid())
+        sample = Sample(x, *result)
         self._samples.insert(bisect_right(self._samples, x, key=attrgetter("x")), sample)
         return sample
 
@@ -81,8 +80,9 @@ class Spectrum:
                 x = (x + margin if high.x - x > x - low.x else x - margin).mid() if trusted else None
             if x is None or not low.x < x < high.x:
                 x, slow_steps = self._bisect(low.x, high.x, anchor, slack), 0
-            nudged = (x + slack * self._margin(x) / 7).mid()
-            sample = self._sample(x) or (self._sample(nudged) if nudged < high.x else None)
+            sample = self._sample(x)
+            if sample is None and (nudged := (x + slack * self._margin(x) / 7).mid()) < high.x:
+                sample = self._sample(nudged)
             if sample is None or not low.x < sample.x < high.x:
                 slack *= 8  # This precision cannot resolve the margin.
             else:

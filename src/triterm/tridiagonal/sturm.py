@@ -12,9 +12,10 @@ from flint import arb, ctx, fmpq
 
 from triterm.arithmetic.progress import tracked
 from triterm.tridiagonal.bisection import Floats, Indices, chain_eigenvalues, chain_zero_count, jacobi_eigenvalues
+from triterm.tridiagonal.counting import chain_counter, jacobi_counter
 from triterm.tridiagonal.isolation import Sample, Spectrum
 
-_ZERO, _ONE = arb(0), arb(1)
+_ZERO = arb(0)
 
 
 def enclose_chain(rates: list[arb], indices: Indices, bits: int, guesses: Sequence[arb] | None) -> list[arb]:
@@ -25,21 +26,14 @@ def enclose_chain(rates: list[arb], indices: Indices, bits: int, guesses: Sequen
         return [arb(0) for _ in indices]
     w = [rate.mid() for rate in rates]
     positive = [rate for rate in rates if not rate.is_zero()]
-    up, down = [*w[::2], _ZERO], [_ZERO, *w[1::2]]
-    diagonal = [u + d for u, d in zip(up, down, strict=True)]
-    products = [u * d for u, d in zip(w[::2], w[1::2], strict=True)]
 
     # Gershgorin: no eigenvalue exceeds 4 max(w). A block of r rows has a determinant of at least min(w)^r, so none of
     # its eigenvalues is less than min(w)^r / top^(r - 1).
     top = (5 * _largest(w)).upper()
     bottom = (top * (min(rate.mid() for rate in positive) / top) ** size / 2).lower()
-    # The sums up + down cost an absolute error of top 2^-prec. Above this point that is harmless, and they are quicker.
-    harmless = top * arb(2) ** (bits + 10 - ctx.prec)
+    count, rounding = chain_counter(w, bits)
+    spectrum = Spectrum(count, Sample(bottom, zeros, None), Sample(top, size, None), bits, _ZERO)
 
-    def pivots(x: arb) -> list[arb]:
-        return _pivots(diagonal, products, x) if x > harmless else _chain_pivots(up, down, x)
-
-    spectrum = Spectrum(pivots, Sample(bottom, zeros, None), Sample(top, size, None), bits, _ZERO)
     # The eigenvalues are the squared singular values of the bidiagonal matrix with the entries sqrt(w).
     # Relative changes of at most r_i in the w_i multiply each by a factor in [f, 1 / f], with f = prod(1 - r_i);
     # and by Weyl's inequality no singular value moves by more than twice the largest change of an entry.
@@ -48,6 +42,7 @@ def enclose_chain(rates: list[arb], indices: Indices, bits: int, guesses: Sequen
     ceiling = 4 * _largest(rates)
 
     def widened(ball: arb) -> arb:
+        ball = (ball * rounding).union(ball / rounding)
         root = ball.sqrt() + shift
         candidates = (ball * factor).union(ball / factor), root * root, _ZERO.union(ceiling)
         return min((candidate for candidate in candidates if candidate.is_finite()), key=arb.rad)
@@ -75,9 +70,10 @@ def enclose_jacobi(
     if top.is_zero():
         return [arb(0, shift) for _ in indices]
     resolution = (top * arb(2) ** -ctx.prec).max(shift / 16).mid()
-    spectrum = Spectrum(lambda x: _pivots(a, b, x), Sample(-top, 0, None), Sample(top, len(a), None), bits, resolution)
+    count, rounding = jacobi_counter(a, b, top)
+    spectrum = Spectrum(count, Sample(-top, 0, None), Sample(top, len(a), None), bits, resolution)
     hints = guesses or _jacobi_guesses(a, b, indices, top)
-    return [spectrum.enclose(index, hint) + arb(0, shift) for index, hint in _each_index(indices, hints)]
+    return [spectrum.enclose(index, hint) + arb(0, shift + rounding) for index, hint in _each_index(indices, hints)]
 
 
 def exact_inertia(diagonal: list[fmpq], products: list[fmpq]) -> tuple[int, int]:
@@ -96,21 +92,6 @@ def exact_inertia(diagonal: list[fmpq], products: list[fmpq]) -> tuple[int, int]
             pivot = entry - product / pivot
         negative += pivot is not None and pivot < 0
     return negative, zero + (pivot is not None and pivot == 0)
-
-
-# The running variable occurs once in each step of these two recurrences, so the balls grow only as the errors do.
-
-
-def _pivots(diagonal: list[arb], products: list[arb], x: arb) -> list[arb]:
-    d = diagonal[0] - x
-    return [d] + [d := a - x - b / d for a, b in zip(diagonal[1:], products, strict=True)]
-
-
-def _chain_pivots(up: list[arb], down: list[arb], x: arb) -> list[arb]:
-    """The same pivots, as up_j + t_j. This form never adds up_j to down_j, and so keeps a tiny x."""
-    t = -x
-    rest = [t] + [t := e / (_ONE + q / t) - x for q, e in zip(up[:-1], down[1:], strict=True)]
-    return [q + t_j for q, t_j in zip(up, rest, strict=True)]
 
 
 def _largest(balls: Iterable[arb]) -> arb:
