@@ -76,7 +76,7 @@ int tt_has_converged(const tt_bracket *list, int64_t length, int64_t i, double *
     double u = fabs(*centre - x) + 2 * tolerance, h = fabs(y - x);
     /* The rule errs by at most sum (h / distance)^3 / 6, which moves the centre by 2 u^2 / h times as much.
      * The term 1e-5 stands for the error of solve_ratio and of the sample at y. */
-    if (u < 1e-3 * h && u * (u / h) * 1e-5 < tolerance) {
+    if (u < 1e-3 * (h < x ? h : x) && u * (u / h) * 1e-5 < tolerance) {
         double sum = crowding(list, length, i, x < y ? x : y, x < y ? y : x, h, 1);
         if (u * (u / h) * sum < 3 * tolerance && u * sum < 1e-3 * h) return 1;
     }
