@@ -3,10 +3,14 @@
 #define TT_KERNELS_H
 
 #include "core/monitor.h"
+#include "recurrence/terms.h"
 #include "tridiagonal/sweep.h"
 
 typedef struct tt_kernel {
     const char *name;
+    int (*wide_apply)(tt_operation, size_t rows, size_t columns, const tt_wide *, const tt_wide *, double tolerance,
+                      double *out);
+    tt_status (*advance_terms)(const tt_terms_job *);
     tt_sweep *sweep;
     int sweep_lanes;
 } tt_kernel;

@@ -10,6 +10,7 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #if defined(_MSC_VER)
@@ -35,6 +36,7 @@ TT_INLINE vmask v_less(vec a, vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_O
 TT_INLINE vmask v_less_equal(vec a, vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
 TT_INLINE vec v_select(vmask m, vec yes, vec no) { return _mm512_mask_blend_pd(m, no, yes); }
 TT_INLINE unsigned v_mask_bits(vmask m) { return m; }
+TT_INLINE double v_first(vec a) { return _mm_cvtsd_f64(_mm512_castpd512_pd128(a)); }
 
 #elif defined(TT_KERNEL_AVX2)
 
@@ -50,6 +52,7 @@ TT_INLINE vmask v_less(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
 TT_INLINE vmask v_less_equal(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LE_OQ); }
 TT_INLINE vec v_select(vmask m, vec yes, vec no) { return _mm256_blendv_pd(no, yes, m); }
 TT_INLINE unsigned v_mask_bits(vmask m) { return (unsigned)_mm256_movemask_pd(m); }
+TT_INLINE double v_first(vec a) { return _mm_cvtsd_f64(_mm256_castpd256_pd128(a)); }
 
 #elif defined(TT_KERNEL_NEON)
 
@@ -80,6 +83,7 @@ TT_INLINE vmask v_less(vec a, vec b) { return vcltq_f64(a, b); }
 TT_INLINE vmask v_less_equal(vec a, vec b) { return vcleq_f64(a, b); }
 TT_INLINE vec v_select(vmask m, vec yes, vec no) { return vbslq_f64(m, yes, no); }
 TT_INLINE unsigned v_mask_bits(vmask m) { return (unsigned)((vgetq_lane_u64(m, 0) & 1) | (vgetq_lane_u64(m, 1) & 2)); }
+TT_INLINE double v_first(vec a) { return vgetq_lane_f64(a, 0); }
 
 #else
 
@@ -105,6 +109,7 @@ TT_INLINE vmask v_less(vec a, vec b) { return a < b; }
 TT_INLINE vmask v_less_equal(vec a, vec b) { return a <= b; }
 TT_INLINE vec v_select(vmask m, vec yes, vec no) { return m ? yes : no; }
 TT_INLINE unsigned v_mask_bits(vmask m) { return (unsigned)m; }
+TT_INLINE double v_first(vec a) { return a; }
 
 #if defined(FP_FAST_FMA) || defined(__aarch64__)
 #define VEC_FUSED 1

@@ -1,1 +1,27 @@
-"""Three-term recurrences and what they describe."""
+"""Three-term recurrences and what they describe: fast in doubles, proved in balls."""
+
+from triterm.arithmetic.errors import AccuracyWarning, ConvergenceError, PrecisionError, SingularRecurrenceError
+from triterm.arithmetic.gaussian import Gaussian
+from triterm.chains.birth_death import BirthDeath
+from triterm.chains.models import BinaryChoice, VacillatingVoter
+from triterm.config import __version__, show_config
+from triterm.heun.equations import ConfluentHeun, GeneralHeun
+from triterm.recurrence.recurrence import Recurrence
+from triterm.tridiagonal.spectrum import eigvals_tridiagonal
+
+__all__ = [
+    "AccuracyWarning",
+    "BinaryChoice",
+    "BirthDeath",
+    "ConfluentHeun",
+    "ConvergenceError",
+    "Gaussian",
+    "GeneralHeun",
+    "PrecisionError",
+    "Recurrence",
+    "SingularRecurrenceError",
+    "VacillatingVoter",
+    "__version__",
+    "eigvals_tridiagonal",
+    "show_config",
+]

@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,3 +29,18 @@ MINORS_MAX_WORDS: int
 class Minors:
     def __init__(self, entries: list[tuple[int, int]], words: int, chain: bool) -> None: ...
     def at(self, mantissa: int, exponent: int) -> tuple[int, tuple[int, int]] | None: ...
+
+def wide_apply(operation: int, left: Any, right: Any, tolerance: float, out: Any) -> bool: ...
+def advance_terms(
+    coefficients: Any,
+    first_step: int,
+    steps: int,
+    state: Any,
+    is_complex: bool,
+    is_last: bool,
+    only_last: bool,
+    strict: bool,
+    value: Any,
+    error: Any,
+    exponent: Any,
+) -> None: ...

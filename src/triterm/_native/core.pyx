@@ -19,6 +19,8 @@ cdef extern from "core/monitor.h" nogil:
 cdef extern from "simd/kernels.h" nogil:
     ctypedef struct tt_kernel:
         const char *name
+        int (*wide_apply)(int, size_t, size_t, const void *, const void *, double, double *) noexcept nogil
+        tt_status (*advance_terms)(const void *) noexcept nogil
     const tt_kernel *tt_usable_kernel(int rank)
 
 
@@ -74,4 +76,6 @@ cdef int should_stop(void *context) noexcept with gil:
     return monitor.failure is not None
 
 
+include "arithmetic.pxi"
+include "recurrence.pxi"
 include "tridiagonal.pxi"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from triterm._native.core import Monitor
+from triterm.arithmetic.precision import precision_is_held
 from triterm.arithmetic.progress import report
 
 Job = TypeVar("Job")
@@ -27,7 +28,9 @@ def run_jobs(
 
     Callers cut their jobs without regard to workers, which is why any number of them gives the same bits.
     """
-    if workers is None:
+    if len(jobs) == 1 or precision_is_held():
+        workers = 1
+    elif workers is None:
         workers = min(usable_cores(), int(seconds / _SECONDS_FOR_A_THREAD))
     monitor = Monitor()
     results: dict[int, Result] = {}

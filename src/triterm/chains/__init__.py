@@ -1,0 +1,1 @@
+"""One-step master equations, and the social-choice models."""

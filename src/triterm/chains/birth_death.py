@@ -1,0 +1,154 @@
+"""The BirthDeath class."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from triterm.arithmetic.constants import check_range, has_zero
+from triterm.arithmetic.formula import COMPLEX, lift
+from triterm.arithmetic.immutable import Immutable, Recipe
+from triterm.arithmetic.inputs import Argument, Parameters, coefficient, is_array, length_of, parameter
+from triterm.arithmetic.limits import integer
+from triterm.arithmetic.modes import Mode, compute
+from triterm.chains.rates import Rates, RateTable
+from triterm.chains.spectrum import ChainCharpoly, RelaxationRates, RelaxationTime
+from triterm.recurrence.recurrence import Recurrence
+
+
+class BirthDeath(Immutable):
+    """A one-step process on the states 0 to ``N``, which goes from ``n`` to ``n + 1`` and ``n - 1`` at the given rates.
+
+    Every numerical method takes the keywords ``digits``, ``exact``, ``error`` and ``workers``.
+
+    Parameters
+    ----------
+    up, down : number, sequence, string or callable
+        The rates by state. A string may use the state ``n`` (or ``j``), ``N`` and the names in ``params``.
+        ``up`` at ``N`` and ``down`` at 0 count as 0; a sequence has ``N + 1`` entries, and must say 0 there.
+    N : int, optional
+        The last state. A sequence of rates fixes it.
+    params : dict, optional
+        Numbers or arrays by name. Arrays broadcast together, and their shape leads that of every result.
+
+    Examples
+    --------
+    >>> import triterm as tt
+    >>> tt.BirthDeath("N-n", "n", N=4).eigenvalues().round(12)
+    array([0., 2., 4., 6., 8.])
+    """
+
+    def __init__(self, up: Any, down: Any, N: int | None = None, params: Mapping[str, Any] | None = None) -> None:
+        parameters = Parameters(params, reserved=("N",))
+        N = _last_state(up, down, N)
+        names = {"N": lift(N), **parameters.formulas}
+        rising, falling = coefficient(up, "up", names), coefficient(down, "down", names)
+        _check_sequence(rising, "up", N, N)
+        _check_sequence(falling, "down", N, 0)
+        self._rates = Rates(rising.formula.window(0, N - 1), falling.formula.window(1, N), N, parameters.shape)
+        self._parameters = parameters
+        self._recipe = Recipe(
+            type(self), {"up": rising.given, "down": falling.given, "N": N, "params": parameters.given or None}
+        )
+
+    @property
+    def N(self) -> int:
+        """The last state."""
+        return self._rates.N
+
+    @property
+    def recurrence(self) -> Recurrence:
+        """The `Recurrence` whose ``T`` is minus the generator.
+
+        ``R_j = down_{j+1}``, ``Q_j = up_j + down_j`` and ``P_j = up_{j-1}``. In floats its ``eigenvalues`` have errors
+        relative to the largest rate; those of the chain have errors relative to themselves.
+        """
+        up, down = self._rates.formulas
+        formulas = (down.at(1), up + down, up.at(-1))
+        return Recurrence._derived(formulas, self._rates.shape, Recipe("recurrence", None, self))
+
+    def rates(
+        self, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> tuple[Any, Any]:
+        """``(up, down)``, each on the states 0 to ``N``. With ``error=True``: ``((up, down), (their errors))``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath(1, "n", N=3).rates()
+        (array([1., 1., 1., 0.]), array([0., 1., 2., 3.]))
+        """
+        table = compute(RateTable(self._rates), Mode(digits, exact, error, workers))
+        pairs = [(part[..., 0, :], part[..., 1, :]) for part in (table if error else [table])]
+        return (pairs[0], pairs[1]) if error else pairs[0]
+
+    def charpoly(
+        self, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> Any:
+        """The coefficients of ``det(lam - T)``, from degree 0 up, where ``T`` is minus the generator.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath("N-n", "n", N=2).charpoly(exact=True).tolist()
+        [0, 8, -6, 1]
+        """
+        return compute(ChainCharpoly(self._rates), Mode(digits, exact, error, workers))
+
+    def eigenvalues(
+        self,
+        index: Any = None,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The relaxation rates ``0 = lam_0 <= lam_1 <= ... <= lam_N``, each to full relative accuracy.
+
+        Parameters
+        ----------
+        index : int, range, slice or list, optional
+            Which eigenvalues, counted from 0; a negative index counts from the end. An int gives a scalar.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> print(tt.VacillatingVoter(1000, "0.3").eigenvalues(1, digits=30).str(30, radius=False))
+        0.948873258278029743693878900685
+        """
+        return compute(RelaxationRates(self._rates, index), Mode(digits, exact, error, workers))
+
+    def relaxation_time(
+        self, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> Any:
+        """One over the smallest non-zero eigenvalue, in time and memory linear in ``N``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> print(round(tt.BirthDeath("N-n", "n", N=100).relaxation_time(), 12))
+        0.5
+        """
+        return compute(RelaxationTime(self._rates), Mode(digits, exact, error, workers))
+
+
+def _last_state(up: Any, down: Any, N: Any) -> int:
+    if N is not None:
+        return integer(N, "N")
+    for rate in (up, down):
+        if is_array(rate):
+            return max(len(rate) - 1, 0)
+    raise ValueError("N must be given, unless up or down is a sequence")
+
+
+def _check_sequence(rate: Argument, name: str, N: int, boundary: int) -> None:
+    if rate.formula.traits & COMPLEX:
+        raise ValueError(f"{name} is complex, but a rate must be real and not negative")
+    length = length_of(rate)
+    if length is None:
+        return
+    if length != N + 1:
+        raise ValueError(f"{name} must have N + 1 = {N + 1} entries, not {length}")
+    check_range(rate.formula)
+    end = parameter(rate.given[boundary], name).formula
+    if not has_zero(end):
+        raise ValueError(f"{name} at state {boundary} must be 0, as the chain ends there, not {rate.given[boundary]}")

@@ -1,0 +1,1 @@
+"""Heun equations and their solutions."""

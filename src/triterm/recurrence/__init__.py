@@ -1,0 +1,1 @@
+"""Recurrence: terms, the polynomials phi, continued fractions and characteristic polynomials."""

@@ -1,0 +1,302 @@
+"""The Recurrence class. Each method checks its arguments, states its problem as a task, and hands that on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from triterm.arithmetic.errors import shown
+from triterm.arithmetic.formula import ONE, ZERO, Formula
+from triterm.arithmetic.immutable import Immutable, Recipe
+from triterm.arithmetic.inputs import Parameters, coefficient, is_array, parameter
+from triterm.arithmetic.limits import integer
+from triterm.arithmetic.modes import Mode, compute, flag
+from triterm.recurrence.charpoly import Charpoly
+from triterm.recurrence.quotients import ClosedForm, Quotient, Ratios
+from triterm.recurrence.terms import Run, Terms
+from triterm.tridiagonal.spectrum import Spectrum
+
+
+class Recurrence(Immutable):
+    """The recurrence ``R_j C_{j+1} - Q_j C_j + P_j C_{j-1} = 0``, with ``C_{-1} = 0`` and ``C_0 = 1``.
+
+    Every numerical method takes the keywords ``digits``, ``exact``, ``error`` and ``workers``.
+
+    Parameters
+    ----------
+    R, Q, P : number, sequence, string or callable
+        The coefficients by index. A string is an expression in the index ``j`` (or ``n``) and the names in ``params``.
+    params : dict, optional
+        Numbers or arrays by name. Arrays broadcast together, and their shape leads that of every result.
+
+    Examples
+    --------
+    >>> import triterm as tt
+    >>> legendre = tt.Recurrence("j+1", "(2j+1)x", "j", params={"x": [0, 0.5, 1]})
+    >>> legendre.term(4)
+    array([ 0.375    , -0.2890625,  1.       ])
+    """
+
+    def __init__(self, R: Any, Q: Any, P: Any, params: Mapping[str, Any] | None = None) -> None:
+        parameters = Parameters(params)
+        arguments = [
+            coefficient(value, name, parameters.formulas) for name, value in zip("RQP", (R, Q, P), strict=True)
+        ]
+        self._R, self._Q, self._P = (argument.formula for argument in arguments)
+        self._shape = parameters.shape
+        given = {name: argument.given for name, argument in zip("RQP", arguments, strict=True)}
+        self._recipe = Recipe(type(self), {**given, "params": parameters.given or None})
+
+    @classmethod
+    def _derived(cls, formulas: tuple[Formula, ...], shape: tuple[int, ...], recipe: Recipe) -> "Recurrence":
+        self = cls.__new__(cls)
+        self._R, self._Q, self._P = formulas
+        self._shape, self._recipe = shape, recipe
+        return self
+
+    @property
+    def _products(self) -> Formula:
+        """R_j P_{j+1}."""
+        return self._R * self._P.at(1)
+
+    def _run(self, steps: int, only_last: bool, initial: Any) -> Run:
+        if initial is None:
+            return Run(self._R, self._Q, self._P.window(1), steps, only_last)
+        if not is_array(initial) or len(initial) != 2:
+            raise (ValueError if is_array(initial) else TypeError)(
+                f"initial must be a pair (C_0, C_1), not {shown(initial)}"
+            )
+        C0, C1 = (parameter(value, f"initial[{k}]").formula for k, value in enumerate(initial))
+        # Row 0 becomes u_1 = u_{-1}, so the place of C_{-1} can carry C_1.
+        R, Q, P = self._R.window(1, otherwise=1), self._Q.window(1), self._P.window(1, otherwise=-1)
+        return Run(R, Q, P, steps, only_last, before=C1, first=C0)
+
+    def _phi(self, i: int, j: int, x: Formula, only_last: bool = True) -> Run:
+        """phi_{k+1}^i = (Q_{i-k} + x) phi_k^i - R_{i-k} P_{i-k+1} phi_{k-1}^i."""
+        first = ONE if j >= 0 else ZERO
+        return Run(ONE, self._Q.at(i, -1) + x, self._products.at(i, -1).window(1), max(j, 0), only_last, first=first)
+
+    def terms(
+        self,
+        n: int,
+        initial: Any = None,
+        scaled: bool = False,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The terms ``C_0 .. C_{n-1}``.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        initial : pair, optional
+            ``(C_0, C_1)``, in place of the boundary condition. Row 0 is then not used.
+        scaled : bool
+            Return ``(mantissa, exponent)`` as ``numpy.frexp`` does, for terms beyond the range of doubles.
+
+        Raises
+        ------
+        SingularRecurrenceError
+            If a needed ``R_j`` is zero.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> apery = tt.Recurrence("(j+1)^3", "34j^3+51j^2+27j+5", "j^3")
+        >>> apery.terms(6, exact=True).tolist()
+        [1, 5, 73, 1445, 33001, 819005]
+        """
+        run = self._run(integer(n, "n") - 1, False, initial)
+        return compute(Terms(run, self._shape), Mode(digits, exact, error, workers), flag(scaled, "scaled"))
+
+    def term(
+        self,
+        i: int,
+        initial: Any = None,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The term ``C_i`` alone; in floats, in constant memory. ``initial`` is as in `terms`.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, 1, -1).term(100, initial=(0, 1), exact=True)
+        354224848179261915075
+        """
+        return compute(
+            Terms(self._run(integer(i, "i"), True, initial), self._shape), Mode(digits, exact, error, workers)
+        )
+
+    def phi(
+        self,
+        i: int,
+        j: int,
+        x: Any = 0,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The polynomial ``phi_j^i(x)``, for ``-1 <= j <= i + 1``.
+
+        ``phi_{-1} = 0``, ``phi_0 = 1`` and ``phi_j = (Q_{i-j+1} + x) phi_{j-1} - R_{i-j+1} P_{i-j+2} phi_{j-2}``.
+        ``x`` is a number or an array; with ``exact=True`` also a ``flint.fmpq_poly`` or a SymPy expression.
+
+        Examples
+        --------
+        >>> import flint, triterm as tt
+        >>> tt.Recurrence(1, "j", 1).phi(2, 2, flint.fmpq_poly([0, 1]), exact=True)
+        x^2 + 3*x + 1
+        """
+        i = integer(i, "i")
+        run = self._phi(i, integer(j, "j", -1, i + 1), parameter(x, "x").formula)
+        return compute(Terms(run, self._shape), Mode(digits, exact, error, workers))
+
+    def theta(
+        self,
+        i: int,
+        k: int,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """Element ``(i, k)``, both from 1, of the inverse of the lower triangular matrix of the recurrence.
+
+        It is ``phi_{i-k}^{i-1}(0) / (R_{k-1} ... R_{i-1})`` for ``k <= i``, and 0 above the diagonal.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence("j+1", 3, 1).theta(3, 1, exact=True)
+        7/6
+        """
+        i, k = integer(i, "i", 1), integer(k, "k", 1)
+        phi = self._phi(i - 1, max(i - k, -1), ZERO)
+        return compute(
+            ClosedForm(phi, self._R, range(k - 1, i), self._shape, "theta"), Mode(digits, exact, error, workers)
+        )
+
+    def closed_form(
+        self, i: int, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> Any:
+        """``C_i = (Q_0 phi_{i-1}^{i-1}(0) - R_0 P_1 phi_{i-2}^{i-1}(0)) / (R_0 ... R_{i-1})``, through ``phi``.
+
+        The numerator is the next step of the recurrence of ``phi``, that is ``phi_i^{i-1}(0)``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence("j+3", "2j+3", "-3j").closed_form(10, exact=True)
+        2188
+        """
+        i = integer(i, "i")
+        return compute(
+            ClosedForm(self._phi(i - 1, i, ZERO), self._R, range(i), self._shape, "a term"),
+            Mode(digits, exact, error, workers),
+        )
+
+    def ratios(
+        self,
+        N: int,
+        lam: Any = 0,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """Risken's ``S_0 .. S_{N-1}``: ``S_N = 0`` and ``S_j = -P_{j+1} / (lam - Q_{j+1} + R_{j+1} S_{j+1})``.
+
+        At an eigenvalue ``lam``, the eigenvector is ``C_j = S_0 ... S_{j-1}``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, 2, 1).ratios(3, exact=True).tolist()
+        [3/4, 2/3, 1/2]
+        """
+        N = integer(N, "N")
+        phi = self._phi(N, N, -parameter(lam, "lam").formula, only_last=False)
+        return compute(Ratios(phi, self._P, self._shape), Mode(digits, exact, error, workers))
+
+    def continued_fraction(
+        self,
+        N: int | None = None,
+        x: Any = 0,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """``1/(Q_1 + x - R_1 P_2/(Q_2 + x - ... /(Q_N + x)))``, which is ``phi_{N-1}^N(x) / phi_N^N(x)``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, 1, -1).continued_fraction(10, exact=True)
+        55/89
+        """
+        if N is None:
+            raise ValueError("N must be given: only finite continued fractions are available")
+        N, shift = integer(N, "N", 1), parameter(x, "x").formula
+        task = Quotient(self._phi(N, N - 1, shift), self._phi(N, N, shift), self._shape, "the continued fraction")
+        return compute(task, Mode(digits, exact, error, workers))
+
+    def charpoly(
+        self, N: int, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> Any:
+        """The coefficients of ``det(lam - T)``, from degree 0 up, for ``T = tridiag(-P, Q, -R)`` in rows 0 to ``N``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, 2, 1).charpoly(2)
+        array([-4., 10., -6.,  1.])
+        """
+        return compute(
+            Charpoly(self._Q, self._products, integer(N, "N"), self._shape), Mode(digits, exact, error, workers)
+        )
+
+    def eigenvalues(
+        self,
+        N: int | None = None,
+        index: Any = None,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """Eigenvalues of ``T = tridiag(-P, Q, -R)`` in rows 0 to ``N``, ascending.
+
+        They are the ``lam`` for which ``C_{N+1} = 0`` once ``Q_j`` is replaced by ``Q_j - lam``.
+
+        Parameters
+        ----------
+        N : int
+            The last row.
+        index : int, range, slice or list, optional
+            Which eigenvalues, counted from 0; a negative index counts from the end. An int gives a scalar.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence("j+1", 0, "1/2").eigenvalues(2).round(6) + 0  # The zeros of the Hermite polynomial H_3.
+        array([-1.224745,  0.      ,  1.224745])
+        """
+        if N is None:
+            raise ValueError("N must be given: only finite spectra are available")
+        return compute(
+            Spectrum(self._Q, self._R, self._P.at(1), integer(N, "N") + 1, index, self._shape),
+            Mode(digits, exact, error, workers),
+        )

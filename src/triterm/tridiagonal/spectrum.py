@@ -1,0 +1,195 @@
+"""Eigenvalues of a tridiagonal matrix given by formulas: the choice of solver, in floats and in balls."""
+
+from typing import Any
+
+import numpy as np
+from flint import arb
+from numpy.typing import NDArray
+
+from triterm.arithmetic.errors import UndecidedError
+from triterm.arithmetic.fields import BallField, ExactField
+from triterm.arithmetic.formula import Formula
+from triterm.arithmetic.inputs import coefficient, is_array, length_of
+from triterm.arithmetic.limits import require_memory
+from triterm.arithmetic.modes import Estimate, Mode, Task, compute
+from triterm.arithmetic.numbers import is_complex, to_ball
+from triterm.arithmetic.sampling import Sampling
+from triterm.arithmetic.threads import run_jobs
+from triterm.tridiagonal.bisection import jacobi_eigenvalues
+from triterm.tridiagonal.selection import Selection
+from triterm.tridiagonal.sturm import enclose_jacobi, exact_inertia
+
+Doubles = NDArray[np.float64]
+
+
+class Eigenvalues(Task):
+    """The selected eigenvalues of one matrix in each lane. A subclass solves for sorted, distinct indices."""
+
+    what = "an eigenvalue"
+
+    def __init__(self, inputs: tuple[Formula, ...], size: int, index: Any, shape: tuple[int, ...]) -> None:
+        require_memory(48 * size, f"a matrix of size {size:,}")
+        self.selection = Selection(index, size)
+        super().__init__(inputs, self.selection.shape, shape)
+        self.size = size
+
+    @property
+    def complex_result(self) -> bool:
+        return False
+
+    def solve(self, sampling: Sampling, workers: int | None) -> tuple[Doubles, Doubles] | None:
+        """Values and errors in doubles, or None if doubles cannot hold the matrix."""
+        raise NotImplementedError
+
+    def enclose(self, field: BallField, indices: Any, bits: int, guesses: list[Any] | None) -> list[Any]:
+        raise NotImplementedError
+
+    def floats(self, mode: Mode, scaled: bool) -> Estimate:
+        value, error = np.zeros((self.lanes, self.count)), np.full((self.lanes, self.count), np.inf)
+        seconds = 1e-9 * self.size * len(self.selection.indices)
+        by_lane = self.lanes > 1 and seconds < 0.02  # Small matrices gain nothing from threads of their own.
+
+        def solve(lane: int, monitor: Any) -> None:
+            found = self.solve(
+                Sampling(self.shape, slice(lane, lane + 1), self.is_complex), 1 if by_lane else mode.workers
+            )
+            if found is not None:
+                value[lane], error[lane] = found[0][self.selection.order], found[1][self.selection.order]
+
+        run_jobs(solve, range(self.lanes), mode.workers if by_lane else 1, seconds * self.lanes, "parameters")
+        return Estimate(value, error, ~np.isfinite(error))
+
+    def balls(self, field: BallField, wanted: list[int], bits: int, previous: list[Any] | None) -> list[Any]:
+        require_memory(1000 * self.size, f"a matrix of {self.size:,} balls")
+        indices, first, order = self.selection.of(wanted)
+        balls = self.enclose(field, indices, bits, None if previous is None else [previous[k] for k in first])
+        return [balls[k] for k in order]
+
+
+class Spectrum(Eigenvalues):
+    """The matrix with diagonal_j, and upper_j and lower_j beside it. Only the products upper_j lower_j matter."""
+
+    def __init__(
+        self, diagonal: Formula, upper: Formula, lower: Formula, size: int, index: Any, shape: tuple[int, ...]
+    ) -> None:
+        super().__init__((diagonal, upper, lower), size, index, shape)
+        self.diagonal, self.upper, self.lower = diagonal, upper, lower
+        self._norms: dict[int, Any] = {}
+
+    def solve(self, sampling: Sampling, workers: int | None) -> tuple[Doubles, Doubles] | None:
+        diagonal = _doubles(sampling, self.diagonal, self.size)
+        upper = _doubles(sampling, self.upper, self.size - 1)
+        lower = upper if self.lower is self.upper else _doubles(sampling, self.lower, self.size - 1)
+        if not np.isfinite(np.concatenate((diagonal, upper, lower))).all() or diagonal.imag.any():
+            return None
+        if self.is_complex:  # Whether a product is real is an exact question, unless the matrix is visibly Hermitian.
+            products = _doubles(sampling, self.upper * self.lower, self.size - 1)
+            hermitian = all(map(_holds_doubles, (self.upper, self.lower))) and (upper == lower.conj()).all()
+            if not hermitian and not (products == abs(products)).all():
+                return None
+        elif (np.sign(upper) * np.sign(lower) < 0).any():
+            return None
+        with np.errstate(over="ignore", under="ignore"):
+            coupling = np.where(abs(upper) == abs(lower), abs(upper), np.sqrt(abs(upper)) * np.sqrt(abs(lower)))
+        value, error = jacobi_eigenvalues(
+            np.ascontiguousarray(diagonal.real), coupling, self.selection.indices, workers
+        )
+        # Weyl's inequality, for the rounding of the entries.
+        return value, error + 2.0**-53 * abs(diagonal).max() + 2.0**-50 * coupling.max(initial=0)
+
+    def entries(self, field: ExactField) -> tuple[list[Any], list[Any]]:
+        """The diagonal and the products, which must be real, and the products not negative."""
+        diagonal = field.raw(self.diagonal, range(self.size))
+        upper, lower = (field.raw(formula, range(self.size - 1)) for formula in (self.upper, self.lower))
+        products = [a * b for a, b in zip(upper, lower, strict=True)]
+        for name, column in (("diagonal entry", diagonal), ("off-diagonal product", products)):
+            for j, entry in enumerate(column):
+                real, imag = (entry.real, entry.imag) if is_complex(entry) else (entry, 0)
+                is_square = self.lower is self.upper and not is_complex(entry)
+                if imag != 0 or (column is products and real < 0):
+                    raise ValueError(f"the spectrum need not be real: the {name} at index {j} is {entry}")
+                if not imag == 0 or (column is products and not (is_square or real >= 0)):
+                    raise UndecidedError(f"the {name} at index {j} could not be shown to be real and of the right sign")
+                column[j] = real
+        return diagonal, products
+
+    def enclose(self, field: BallField, indices: Any, bits: int, guesses: list[Any] | None) -> list[Any]:
+        diagonal, products = ([to_ball(entry) for entry in column] for column in self.entries(field))
+        self._norms[field.lane] = max(
+            [*(d.abs_lower() for d in diagonal), *(b.abs_lower().sqrt().lower() for b in products)]
+        )
+        return enclose_jacobi(diagonal, products, indices, bits, guesses)
+
+    def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
+        negative, zero = exact_inertia(*([field.element(entry) for entry in column] for column in self.entries(field)))
+        indices = self.selection.indices[self.selection.order]
+        return {k: arb(0) for k in wanted if negative <= indices[k] < negative + zero}
+
+    def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
+        return bool(ball.rad() * 2**50 < self._norms[field.lane])
+
+
+def _holds_doubles(formula: Formula) -> bool:
+    return (
+        _holds_doubles(formula.args[0])
+        if formula.op in ("named", "at")
+        else formula.op == "table" and formula.data.array.dtype != object
+    )
+
+
+def _doubles(sampling: Sampling, formula: Formula, count: int) -> NDArray[Any]:
+    return sampling.doubles(formula, count)[0]
+
+
+def eigvals_tridiagonal(
+    diagonal: Any,
+    lower: Any,
+    upper: Any = None,
+    index: Any = None,
+    *,
+    digits: int | None = None,
+    exact: bool = False,
+    error: bool = False,
+    workers: int | None = None,
+) -> Any:
+    """Eigenvalues of a tridiagonal matrix, in ascending order.
+
+    Parameters
+    ----------
+    diagonal : sequence of n numbers
+    lower, upper : sequences of n - 1 numbers
+        The entries below and above the diagonal. Without ``upper`` the matrix is symmetric.
+    index : int, range, slice or list, optional
+        Which eigenvalues, counted from 0; a negative index counts from the end. An int gives a scalar.
+    digits, exact, error, workers
+        The arithmetic, as on every call.
+
+    Returns
+    -------
+    ndarray or scalar
+        Floats are within 1e-12 of the largest absolute row sum of the symmetrised matrix.
+
+    Examples
+    --------
+    >>> import triterm as tt
+    >>> tt.eigvals_tridiagonal([2, 2, 2], [-1, -1]).round(6)
+    array([0.585786, 2.      , 3.414214])
+    >>> print(tt.eigvals_tridiagonal([2, 2, 2], [-1, -1], index=0, digits=30).str(30, radius=False))
+    0.585786437626904951198311275790
+    """
+    mode = Mode(digits, exact, error, workers)
+    given = {"diagonal": diagonal, "lower": lower} | ({} if upper is None else {"upper": upper})
+    for name, value in given.items():
+        if not is_array(value):
+            raise TypeError(f"{name} must be a sequence of numbers, not {type(value).__name__}")
+    arguments = {name: coefficient(value, name, {}) for name, value in given.items()}
+    size = length_of(arguments["diagonal"]) or 0
+    if size == 0:
+        raise ValueError("diagonal must not be empty")
+    for name in list(arguments)[1:]:
+        if length_of(arguments[name]) != size - 1:
+            raise ValueError(
+                f"{name} must have {size - 1} entries, one fewer than diagonal, not {length_of(arguments[name])}"
+            )
+    formulas = [argument.formula for argument in arguments.values()]
+    return compute(Spectrum(formulas[0], formulas[-1], formulas[1], size, index, ()), mode)
