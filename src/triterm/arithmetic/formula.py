@@ -99,7 +99,7 @@ def moved(rows: range, start: int, step: int) -> range:
 
 def inside(rows: range, first: int, last: float) -> slice:
     """The positions in rows at which first <= j <= last."""
-    low, high = first - rows.start, last - rows.start
+    low, high = float(first - rows.start), last - rows.start
     low, high = (low, high) if rows.step > 0 else (-high, -low)
     begin = int(min(max(low, 0), len(rows)))
     return slice(begin, int(max(begin, min(high + 1, len(rows)))))

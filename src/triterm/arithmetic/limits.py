@@ -18,7 +18,7 @@ MAX_INDEX = 2**53
 
 def integer(value: Any, name: str, lowest: int = 0, highest: int = MAX_INDEX) -> int:
     """Check an argument that counts something."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0):
+    if isinstance(value, bool):
         raise TypeError(f"{name} must be an integer, not {shown(value)}")
     try:
         number = operator.index(value)

@@ -100,7 +100,7 @@ def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, s
             )
             doubtful = state["flags"][lanes] == _DOUBTFUL
             if rows and doubtful.any():
-                vanishing = np.flatnonzero((sum(abs(part.hi) for part in samples[0]) == 0).any(axis=1))
+                vanishing = np.flatnonzero(((samples[0][0].hi == 0) & (samples[0][-1].hi == 0)).any(axis=1))
                 if len(vanishing):
                     raise SingularRecurrenceError(first + int(vanishing[0]))
                 if doubtful.all() and run.steps - first > 64 * depth:

@@ -17,6 +17,7 @@ class Selection:
                 index = range(size)[slice(None) if index is None else index]
             except TypeError:
                 raise TypeError(f"index must be a slice of integers, not {shown(index)}") from None
+        asked: Any
         if isinstance(index, range):
             for end in (index[0], index[-1]) if index else ():
                 integer(end, "index", -size, size - 1)
