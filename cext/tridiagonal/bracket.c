@@ -10,20 +10,27 @@ static double log_ratio(const tt_sample *a, const tt_sample *b, double factor)
     return log(factor * a->size / b->size) + LOG_2 * (a->exponent - b->exponent);
 }
 
-/* The r >= 1 with (r - 1/r) / 2 + sign log r = c >= 0, by Newton's method. */
+/* The r >= 1 with (r - 1/r) / 2 + sign log r = c >= 0, by a series at either end and Newton's method between. */
 static double solve_ratio(double c, double sign)
 {
     double r;
-    if (c > 3) r = 2 * (c - sign * log(2 * c));
-    else if (sign > 0) r = 1 + c * (0.5 + 0.08 * c);
-    else r = exp(cbrt(6 * c) * (1 - 0.04 * c));
+    if (c > 3) {
+        double L = log(2 * c);
+        r = 2 * (c - sign * L) + (2 * L + 0.5) / c;
+        if (c > 200) return r;
+    } else if (sign > 0) {
+        r = 1 + c * (0.5 + 0.08 * c);
+    } else {
+        r = exp(cbrt(6 * c) * (1 - 0.04 * c));
+        if (c < 1e-6) return r;
+    }
     for (int i = 0; i < 8; i++) {
         double inverse = 1 / r, root = 1 + sign * inverse;
         double change = (r - inverse + 2 * (sign * log(r) - c)) / (root * root);
         r -= change;
-        if (!(fabs(change) > 1e-4 * (r - 1))) break;
+        if (!(fabs(change) > 1e-3 * (r - 1))) return r;
     }
-    return r;
+    return NAN;
 }
 
 /* Write p(z) = (z - centre)^m exp(f(z)), with the two neighbours divided out, and take f to be quadratic between the
@@ -75,8 +82,8 @@ int tt_has_converged(const tt_bracket *list, int64_t length, int64_t i, double *
     double x = b->near.x, y = b->far.x, tolerance = DBL_EPSILON / 4 * x;
     double u = fabs(*centre - x) + 2 * tolerance, h = fabs(y - x);
     /* The rule errs by at most sum (h / distance)^3 / 6, which moves the centre by 2 u^2 / h times as much.
-     * The term 1e-5 stands for the error of solve_ratio and of the sample at y. */
-    if (u < 1e-3 * (h < x ? h : x) && u * (u / h) * 1e-5 < tolerance) {
+     * The term 1e-5 stands for the error of solve_ratio and of the sample at y. The slope must bear out a root so near. */
+    if (fabs(b->near.slope) * u > x / 2 && u < 1e-3 * (h < x ? h : x) && u * (u / h) * 1e-5 < tolerance) {
         double sum = crowding(list, length, i, x < y ? x : y, x < y ? y : x, h, 1);
         if (u * (u / h) * sum < 3 * tolerance && u * sum < 1e-3 * h) return 1;
     }

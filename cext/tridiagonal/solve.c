@@ -65,8 +65,8 @@ static void plan(search *s, int64_t i, int spare, tt_sample *out)
         return;
     }
     int narrow = width <= 3 * least, crowded = m > 2 && b->age == 0 && !b->hinted;
-    int even = is_wide(b) || crowded || (b->age >= PATIENCE && b->age % 2);
-    double x = b->hinted ? b->guess : even && b->age == 0 && !narrow ? NAN : tt_fit_centre(s->list, s->length, i);
+    int impatient = b->age >= PATIENCE && b->age % 2, even = !narrow && (is_wide(b) || crowded || impatient);
+    double x = b->hinted ? b->guess : even ? NAN : tt_fit_centre(s->list, s->length, i);
     if (m == 1 && !b->hinted && tt_has_converged(s->list, s->length, i, &x)) {
         finish(s, b, x);
         return;
@@ -76,14 +76,12 @@ static void plan(search *s, int64_t i, int spare, tt_sample *out)
         finish(s, b, inside ? x : low + width / 2);
         return;
     }
-    if (!b->hinted && b->age < 2 && is_wide(b)) inside = 0;
-    if (b->age >= PATIENCE && b->age % 2) inside = 0;
     double step = fabs(x - b->near.x);
-    if (!(inside && step < b->step / 2) && b->step < width / 16 && b->age < PATIENCE) {
+    if (!even && !(inside && step < b->step / 2) && b->step < width / 16 && b->age < PATIENCE) {
         /* The fit has stalled beside one end. Move away from that end by a geometric mean. */
         step = sqrt(b->step) * sqrt(width);
         x = b->near.x == low ? low + step : high - step;
-    } else if (!inside || !(step < b->step) || (is_wide(b) && !b->hinted && spare > 1)) {
+    } else if (!inside || !(step < b->step)) {
         double share = crowded ? (double)wanted * (double)wanted / (double)m : 1;
         cut_evenly(b, (int)clamp(share, spare, is_wide(b) ? s->sampler.kernel->sweep_lanes : MOST_POINTS), out);
         return;

@@ -12,7 +12,7 @@ from flint import arb, ctx
 
 from triterm.tridiagonal.counting import Counter
 
-_ZERO = arb(0)
+_ZERO, _ONE, _FOUR = arb(0), arb(1), arb(4)
 
 
 class Sample(NamedTuple):
@@ -37,8 +37,9 @@ class Spectrum:
     def enclose(self, index: int, guess: arb | None) -> arb:
         """A ball that contains the eigenvalue with this index."""
         if guess is not None and guess.is_finite():
-            reach = guess.rad().max(self._margin(guess.mid()))
-            for x in ((guess.mid() - reach).mid(), (guess.mid() + reach).mid()):
+            centre = guess.mid()
+            reach = guess.rad().max(self._margin(centre))
+            for x in ((centre - reach).mid(), (centre + reach).mid()):
                 low, high = self._bracket(index)
                 if low.x < x < high.x:
                     self._sample(x)
@@ -51,7 +52,8 @@ class Spectrum:
         return self._samples[position - 1], self._samples[position]
 
     def _margin(self, x: arb) -> arb:
-        return (abs(x) * self._relative).max(self._resolution).mid()
+        relative = abs(x) * self._relative
+        return relative if relative > self._resolution else self._resolution
 
     def _sample(self, x: arb) -> Sample | None:
         result = self._count(x)
@@ -74,7 +76,7 @@ class Spectrum:
             x = None if _is_wide(low.x, high.x) else _secant(best, other, high.below - low.below)
             if x is not None:
                 margin, step = slack * self._margin(x), abs(x - best.x)
-                slow_steps += not step < abs(best.x - other.x) / 4
+                slow_steps += not _FOUR * step < abs(best.x - other.x)
                 trusted = slow_steps <= 0 or (slow_steps < 3 and step < 2 * margin)
                 # Aim just past the root, so that the farther end moves in and the count is not in doubt.
                 x = (x + margin if high.x - x > x - low.x else x - margin).mid() if trusted else None
@@ -106,15 +108,17 @@ def _by_size(a: Sample, b: Sample) -> tuple[Sample, Sample]:
 
 
 def _is_wide(low: arb, high: arb) -> bool:
-    return bool(high > 4 * low > 0 or low < 4 * high < 0)
+    return bool(high > _FOUR * low if low > _ZERO else low < _FOUR * high < _ZERO)
 
 
 def _secant(best: Sample, other: Sample, multiplicity: int) -> arb | None:
     """The zero of the line through two values of +-|det|^(1/m), which is smooth across a tight cluster of m."""
     if best.size is None or other.size is None:
         return None
-    ratio = (best.size / other.size).root(multiplicity)
+    ratio = best.size / other.size
+    if multiplicity > 1:
+        ratio = ratio.root(multiplicity)
     if best.below != other.below:
         ratio = -ratio
-    x = best.x + (best.x - other.x) * ratio / (1 - ratio)
+    x = best.x + (best.x - other.x) * ratio / (_ONE - ratio)
     return x.mid() if x.is_finite() else None
