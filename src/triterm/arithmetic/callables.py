@@ -3,6 +3,7 @@
 The function gets a Traced index: a rational number whose arithmetic is exact, and which refuses to meet a float.
 """
 
+import contextlib
 import math
 import numbers
 import operator
@@ -154,6 +155,35 @@ class Traced:
         return format(self.numerator, spec) if self.value.q == 1 else str(self.value)
 
 
+def _guarded(name: str) -> Any:
+    def method(self: "Guarded", *others: Any) -> Any:
+        if any(map(_rounded, others)):
+            raise _RoundingError
+        plain = (int(other) if isinstance(other, np.integer) else other for other in others)
+        result = getattr(int, name)(self, *plain)
+        if _rounded(result):
+            return getattr(Traced(fmpq(int(self))), name)(*others)
+        return Guarded(result) if type(result) is int else result
+
+    return method
+
+
+class Guarded(int):
+    """The index for code that wants a true int. Its quotients are Traced, and it too refuses to meet a float."""
+
+    __array_ufunc__ = None
+    __float__ = Traced.__float__
+
+    __add__, __radd__ = _guarded("__add__"), _guarded("__radd__")
+    __sub__, __rsub__ = _guarded("__sub__"), _guarded("__rsub__")
+    __mul__, __rmul__ = _guarded("__mul__"), _guarded("__rmul__")
+    __truediv__, __rtruediv__ = _guarded("__truediv__"), _guarded("__rtruediv__")
+    __floordiv__, __rfloordiv__ = _guarded("__floordiv__"), _guarded("__rfloordiv__")
+    __mod__, __rmod__ = _guarded("__mod__"), _guarded("__rmod__")
+    __pow__, __rpow__ = _guarded("__pow__"), _guarded("__rpow__")
+    __neg__, __pos__, __abs__ = _guarded("__neg__"), _guarded("__pos__"), _guarded("__abs__")
+
+
 class Sampler:
     """A user's function, with the reader that turns what it returns into a number or a formula."""
 
@@ -161,10 +191,13 @@ class Sampler:
         self.function, self.read = function, read
 
     def _exactly(self, j: int) -> Any:
-        try:
-            value = self.function(Traced(fmpq(j)))
-        except (TypeError, AttributeError, ValueError):  # It hands j to code that wants a true int.
-            value = self.function(j)
+        for index in (Traced(fmpq(j)), Guarded(j)):
+            with contextlib.suppress(TypeError, AttributeError, ValueError):
+                value = self.function(index)
+                break
+        else:
+            self.function(j)  # Raises, if the fault is the function's own.
+            raise _RoundingError  # It works on a plain int only, where its rounding cannot be seen.
         if isinstance(value, Traced):
             return value.value
         if _rounded(value):
@@ -177,7 +210,7 @@ class Sampler:
             return self.read(self._exactly(j))
         except _RoundingError:
             raise ValueError(
-                f"the function {shown(getattr(self.function, '__name__', self.function))} rounds (it uses floats), "
+                f"the function {shown(getattr(self.function, '__name__', self.function))} may round (it uses floats), "
                 'so its value proves nothing; give it as a string, such as "sqrt(j) + 0.1*j/3"'
             ) from None
 

@@ -66,7 +66,13 @@ class ExactField:
         raise SymbolsFound
 
     def opaque(self, formula: Formula, rows: range) -> list[Any]:
-        raise NotRationalError(f"{shown(formula.data[0])} has no numerical value; symbols need exact=True")
+        expression, bound = formula.data
+        if expression.free_symbols <= set(bound):
+            raise NotRationalError(
+                f"{shown(expression)} is beyond the functions of expression strings; "
+                "pass its value as a ball or a float, or use exact=True"
+            )
+        raise NotRationalError(f"{shown(expression)} has no numerical value; symbols need exact=True")
 
     def raw(self, formula: Formula, rows: range) -> list[Any]:
         """One value for each row, left exact wherever it is; integers stay ints."""

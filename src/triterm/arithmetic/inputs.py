@@ -138,7 +138,8 @@ class Parameters:
             arguments[name] = parameter(value, f"params[{name!r}]")
         self.given = {name: argument.given for name, argument in arguments.items()}
         self.formulas = {name: argument.formula for name, argument in arguments.items()}
-        self.shape = broadcast(*(formula.shape for formula in self.formulas.values()))
+        with naming(f"params {', '.join(name for name, formula in self.formulas.items() if formula.shape)}"):
+            self.shape = broadcast(*(formula.shape for formula in self.formulas.values()))
 
 
 def coefficient(value: Any, name: str, names: Mapping[str, Formula]) -> Argument:

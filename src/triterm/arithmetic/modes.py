@@ -21,6 +21,7 @@ from triterm.arithmetic.sampling import ComplexFound
 
 PROMISE = 1e-12
 _TINY = 2.0**-1022
+_LARGEST_EXPONENT = 2**62
 
 
 class Mode:
@@ -265,11 +266,13 @@ def _escalate(task: Task, estimate: Estimate, scaled: bool) -> None:
             refined = enclose(task, lane, wanted, 54, for_floats=True)
         except NotRealError as problem:
             messages[RuntimeWarning] = f"{task.what} is NaN: {problem}"
-            refined = Refined([None] * len(wanted), [])
+            refined = _real_beginning(task, lane, wanted)
         if estimate.value.dtype.kind != "c" and any(isinstance(ball, acb) for ball in refined.balls):
             estimate.value = estimate.value.astype(complex)
         with working_precision(64):
             value, error, exponent = map(list, zip(*map(_rounded, refined.balls), strict=True))
+        if scaled and max(map(abs, exponent)) == _LARGEST_EXPONENT:
+            raise ValueError(f"the exponent of {task.what} is above the limit of 2^62 for scaled=True; use digits=")
         if any(ball is POLE for ball in refined.balls):
             messages[RuntimeWarning] = f"{task.what} has a pole here, and comes as inf"
         for k in refined.loose:
@@ -286,6 +289,18 @@ def _escalate(task: Task, estimate: Estimate, scaled: bool) -> None:
         warn(message, category)
 
 
+def _real_beginning(task: Task, lane: int, wanted: list[int]) -> Refined:
+    """Balls for the results that come before the first one that is not real, found by bisection; None for the rest."""
+    found, real, not_real = Refined([], []), 0, len(wanted)
+    while not_real - real > 1:
+        middle = (real + not_real) // 2
+        try:
+            found, real = enclose(task, lane, wanted[:middle], 54, for_floats=True), middle
+        except NotRealError:
+            not_real = middle
+    return Refined(found.balls + [None] * (len(wanted) - real), found.loose, found.reason)
+
+
 def _rounded(ball: Any) -> tuple[Any, float, int]:
     """(value, error, exponent) of a ball, with the larger of its midpoint and radius scaled to about 1."""
     if ball is None or ball is POLE:
@@ -293,4 +308,8 @@ def _rounded(ball: Any) -> tuple[Any, float, int]:
     exponent = binary_exponent(ball.rad() if ball.contains(0) else ball)
     ball = ball * power_of_two(-exponent)
     value = complex(ball) if isinstance(ball, acb) else float(ball)
-    return value, float(ball.rad()) * (1 + 2.0**-20) + 2.0**-53 * abs(value), max(-(2**62), min(exponent, 2**62))
+    return (
+        value,
+        float(ball.rad()) * (1 + 2.0**-20) + 2.0**-53 * abs(value),
+        max(-_LARGEST_EXPONENT, min(exponent, _LARGEST_EXPONENT)),
+    )

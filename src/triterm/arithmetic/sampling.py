@@ -230,11 +230,12 @@ def separated(formula: Formula) -> tuple[Formula, Formula | None]:
     if op in ("at", "named", "sympy") or (op == "window" and formula.data[2] == 0):
         by_index, by_lane = separated(args[0])
         if by_lane is not None:
+            by_lane = by_lane.named(formula.data) if op == "named" else by_lane
             return Formula(op, (by_index,), formula.data, INDEXED), by_lane
         if args[0].shape and not args[0].traits & (INDEXED | COMPLEX):
             return Formula(op, (lift(1),), formula.data, INDEXED), args[0]
     if op == "product" and not any(arg.shape and arg.traits & (INDEXED | COMPLEX) for arg in args):
         groups = [[k for k, arg in enumerate(args) if bool(arg.shape) == by_lane] for by_lane in (False, True)]
         first, second = (Formula(op, tuple(args[k] for k in ks), tuple(formula.data[k] for k in ks)) for ks in groups)
-        return first, second.named("a factor of a coefficient")
+        return first, second
     return formula, None

@@ -145,6 +145,8 @@ def _check_sequence(rate: Argument, name: str, N: int, boundary: int) -> None:
         raise ValueError(f"{name} is complex, but a rate must be real and not negative")
     length = length_of(rate)
     if length is None:
+        if rate.formula.args[0].op == "number":
+            check_range(rate.formula)
         return
     if length != N + 1:
         raise ValueError(f"{name} must have N + 1 = {N + 1} entries, not {length}")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from triterm.arithmetic.errors import UndecidedError
+from triterm.arithmetic.errors import NotRealError, UndecidedError
 from triterm.arithmetic.fields import ExactField, SymbolicField
 from triterm.arithmetic.formula import Formula
 from triterm.arithmetic.limits import require_memory
@@ -58,7 +58,10 @@ class Rates:
         require_memory(400 * self.N, f"a chain of {self.N + 1:,} states")
         rates: list[Any] = [None] * (2 * self.N)
         for offset, name, formula in self._edges():
-            rates[offset::2] = column = field.values(formula, range(self.N))
+            try:
+                rates[offset::2] = column = field.values(formula, range(self.N))
+            except NotRealError as problem:
+                raise ValueError(f"{str(problem).partition(';')[0]}, but a rate must be real") from None
             for n, rate in enumerate(column, offset):
                 if isinstance(field, SymbolicField):
                     if rate.is_negative or rate.is_real is False:

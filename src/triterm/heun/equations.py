@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar, Self
 
-from triterm.arithmetic.constants import best_value
+from triterm.arithmetic.constants import best_value, has_zero
 from triterm.arithmetic.errors import shown
 from triterm.arithmetic.formula import INDEX, Formula, broadcast
 from triterm.arithmetic.immutable import Immutable, Recipe
@@ -68,6 +68,8 @@ class GeneralHeun(_Equation):
 
     def __init__(self, a: Any, q: Any, alpha: Any, beta: Any, gamma: Any, delta: Any) -> None:
         super().__init__(a, q, alpha, beta, gamma, delta)
+        if has_zero(self._formulas[0]):
+            raise ValueError("a must not be 0: that would make the origin a singular point of another kind")
 
     def _frobenius(self, j: Formula) -> tuple[Formula, Formula, Formula]:
         a, q, alpha, beta, gamma, delta = self._formulas

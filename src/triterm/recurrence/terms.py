@@ -1,7 +1,7 @@
 """The terms of a recurrence, in every arithmetic. phi, theta and the continued fractions are all runs of this one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,6 +59,10 @@ class Terms(Task):
 
     def objects(self, field: ExactField) -> list[Any]:
         return in_field(self.run, field)
+
+    def balls(self, field: BallField, wanted: list[int], bits: int, previous: list[Any] | None) -> list[Any]:
+        terms = in_field(self.run if self.run.only_last else replace(self.run, steps=max(wanted)), field)
+        return [terms[k] for k in wanted]
 
 
 def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, scaled: bool, strict: bool) -> Estimate:
