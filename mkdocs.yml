@@ -1,0 +1,33 @@
+site_name: triterm
+site_description: Three-term recurrences and tridiagonal spectra, fast in doubles and proved in balls
+theme:
+  name: readthedocs
+  highlightjs: false
+
+nav:
+  - Quick start: index.md
+  - Accuracy: accuracy.md
+  - Command line: cli.md
+  - Reference: reference.md
+  - Proofs:
+      - Spectra: proofs/spectra.md
+  - Benchmarks: benchmarks.md
+
+validation:
+  omitted_files: warn
+  anchors: warn
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            docstring_style: numpy
+            docstring_options:
+              warn_missing_types: false
+            members_order: source
+            merge_init_into_class: true
+            show_source: false
+            filters: ["!^_"]

@@ -1,0 +1,127 @@
+"""The options that commands share, and the step from a function that returns a Table to a command."""
+
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from triterm.arithmetic.limits import MAX_DIGITS
+from triterm.cli.console import progress_bar
+from triterm.cli.tables import WRITERS, Table, write
+
+Action = Callable[..., Table]
+
+
+def option(*names: str, **settings: Any) -> click.Option:
+    """An option whose value goes to the argument of the same name. Unlike click's own, -N stays N and -n stays n."""
+    return click.Option([*names, names[0].lstrip("-").replace("-", "_")], **settings)
+
+
+def number(name: str, help: str) -> click.Option:
+    """A required number. It stays the text that was typed, which the library reads exactly."""
+    return option(name, required=True, metavar="NUMBER", help=help)
+
+
+def split(text: str) -> list[str]:
+    """Split at the commas outside parentheses."""
+    items, start, depth = [], 0, 0
+    for position, character in enumerate(text):
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth == 0:
+            items.append(text[start:position].strip())
+            start = position + 1
+    return [*items, text[start:].strip()]
+
+
+def coefficient(name: str, help: str) -> click.Option:
+    """A required expression in the index, or a list of numbers."""
+
+    def read(context: click.Context, parameter: click.Parameter, text: str) -> str | list[str]:
+        items = split(text)
+        return text if len(items) == 1 else items
+
+    return option(name, required=True, metavar="EXPR", callback=read, help=help)
+
+
+def _read_settings(context: click.Context, parameter: click.Parameter, settings: Sequence[str]) -> dict[str, str]:
+    params: dict[str, str] = {}
+    for setting in settings:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if not (name and value):
+            raise click.BadParameter(f"{setting!r} is not of the form NAME=NUMBER")
+        if name in params:
+            raise click.BadParameter(f"{name} is set twice")
+        params[name] = value
+    return params
+
+
+PARAMS = click.Option(
+    ["--set", "params"],
+    multiple=True,
+    metavar="NAME=NUMBER",
+    callback=_read_settings,
+    help="The value of a name in the expressions. May be repeated.",
+)
+
+_ARITHMETIC = [
+    option("--digits", type=click.IntRange(1, MAX_DIGITS), metavar="D", help="Prove D digits, and print a radius."),
+    option("--exact", is_flag=True, help="Exact fractions, where the result is rational."),
+    option("--error", is_flag=True, help="Doubles, with an estimate of each absolute error."),
+    option("--workers", type=click.IntRange(1), metavar="K", help="Threads for doubles.  [default: all cores]"),
+    option("--format", type=click.Choice(list(WRITERS)), default="table", show_default=True, help="How to print."),
+]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a command works on: a recurrence, or one model of a chain. The options are the arguments of build."""
+
+    name: str
+    summary: str
+    build: Callable[..., Any]
+    options: Sequence[click.Parameter]
+
+
+def command(
+    name: str, subject: Subject, options: Sequence[click.Parameter], action: Action, help: str
+) -> click.Command:
+    """A command that writes the table action(the subject, the arithmetic keywords, **the options' values)."""
+
+    def run(digits: int | None, exact: bool, error: bool, workers: int | None, format: str, **values: Any) -> None:
+        if bool(digits) + exact + error > 1:
+            raise click.UsageError("give only one of --digits, --exact and --error")
+        # One more digit than asked leaves room for the rounding to decimals: see ball_text.
+        keywords = {
+            "digits": digits and min(digits + 1, MAX_DIGITS),
+            "exact": exact,
+            "error": error,
+            "workers": workers,
+        }
+        arguments = {str(parameter.name): values.pop(str(parameter.name)) for parameter in subject.options}
+        with progress_bar():
+            table = action(
+                subject.build(**arguments), {key: value for key, value in keywords.items() if value}, **values
+            )
+        with progress_bar(wanted=not sys.stdout.isatty()):
+            write(table, format, digits, exact, error)
+
+    return click.Command(name, callback=run, params=[*subject.options, *options, *_ARITHMETIC], help=help)
+
+
+def command_on(subject: Subject, *options: click.Parameter) -> Callable[[Action], click.Command]:
+    """Make the decorated action a command of its name, with its docstring as help."""
+    return lambda action: command(action.__name__, subject, options, action, inspect.getdoc(action) or "")
+
+
+def group_on(subjects: Sequence[Subject], *options: click.Parameter) -> Callable[[Action], click.Group]:
+    """Make the decorated action a group of its name, with one command for each subject."""
+
+    def decorate(action: Action) -> click.Group:
+        help = inspect.getdoc(action) or ""
+        commands = [command(each.name, each, options, action, f"{each.summary}\n\n{help}") for each in subjects]
+        return click.Group(action.__name__, commands, help=help, subcommand_metavar="MODEL [OPTIONS]")
+
+    return decorate

@@ -1,0 +1,51 @@
+"""How a recurrence and each model of a chain are given on the command line."""
+
+import triterm
+from triterm.cli.options import PARAMS, Subject, coefficient, number, option
+
+RECURRENCE = Subject(
+    "recurrence",
+    "Any three-term recurrence.",
+    triterm.Recurrence,
+    [
+        coefficient("-R", "R_j: an expression in j, or a list with commas."),
+        coefficient("-Q", "Q_j, likewise."),
+        coefficient("-P", "P_j, likewise."),
+        PARAMS,
+    ],
+)
+
+_AGENTS = option("-N", type=int, required=True, help="The number of agents; the states are 0..N.")
+
+MODELS = [
+    Subject(
+        "binary-choice",
+        "Binary choice with recruitment.\n\nThe rates are up = (N-n)(eps1 + mu1 n) and down = n(eps2 + mu2 (N-n)).",
+        triterm.BinaryChoice,
+        [
+            _AGENTS,
+            number("--eps1", "The rate of spontaneous change upwards."),
+            number("--eps2", "The rate of spontaneous change downwards."),
+            number("--mu1", "The rate of recruitment upwards."),
+            number("--mu2", "The rate of recruitment downwards."),
+            option("--scaled", is_flag=True, help="Divide mu1 and mu2 by N-1."),
+        ],
+    ),
+    Subject(
+        "voter",
+        "The vacillating voter model.",
+        triterm.VacillatingVoter,
+        [_AGENTS, number("--p", "The probability of a spontaneous change.")],
+    ),
+    Subject(
+        "chain",
+        "Any birth-death chain, from its rates.",
+        triterm.BirthDeath,
+        [
+            option("-N", type=int, help="The last state. Not needed where a rate is a list."),
+            coefficient("--up", "The rate from n to n+1: an expression in n and N, or a list with commas."),
+            coefficient("--down", "The rate from n to n-1, likewise."),
+            PARAMS,
+        ],
+    ),
+]
