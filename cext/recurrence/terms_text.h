@@ -249,7 +249,9 @@ TT_INLINE unsigned judge(terms_tile *t, size_t first, size_t last, int strict, l
         if (marks && !strict) {
             num before = corrected(t, k - L, as), after = corrected(t, k + L, as);
             vec neighbour = v_min(num_size(before, as), num_size(after, as));
-            unsigned changes = as.is_complex ? VEC_ALL : v_mask_bits(v_less(v_mul(before.re, after.re), v_set(0)));
+            /* A complex sequence changes sign where it turns by more than a right angle. */
+            vec alignment = v_fma(before.re, after.re, as.is_complex ? v_mul(before.im, after.im) : v_set(0));
+            unsigned changes = v_mask_bits(v_less(alignment, v_set(0)));
             marks &= ~(changes & v_mask_bits(v_less_equal(error, v_mul(v_set(TERM_TOLERANCE), neighbour))));
         }
         if (end - k < VEC_WIDTH) marks &= (1u << (end - k)) - 1;

@@ -316,3 +316,12 @@ def test_a_bad_lane_names_its_coefficient():
 def test_an_exponent_that_does_not_fit_is_refused():
     with pytest.raises(ValueError, match="exponent"):
         tt.Recurrence(1, "exp(exp(100))", 0).terms(2, scaled=True)
+
+
+@pytest.mark.parametrize("unit", [Fraction(1), Gaussian(Fraction(1), Fraction(2))], ids=["real", "complex"])
+def test_a_dip_that_is_no_sign_change_is_judged_by_itself(kernel, unit):
+    rows, initial = (
+        [[1] * 4, [Fraction(1, 3)] * 4, [0, Fraction(1, 7) - Fraction(1, 10**28), -1, 0]],
+        [7 * unit, 3 * unit],
+    )
+    check_arithmetics(partial(tt.Recurrence(*rows).terms, 5, as_input(initial)), oracles.terms(*rows, 5, initial))
