@@ -9,6 +9,7 @@ nav:
   - Accuracy: accuracy.md
   - Command line: cli.md
   - Reference: reference.md
+  - The paper: paper.md
   - Proofs:
       - Spectra: proofs/spectra.md
   - Benchmarks: benchmarks.md
