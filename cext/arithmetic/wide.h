@@ -4,8 +4,7 @@
 
 #include <stddef.h>
 
-/* Entry (row, column) stands at row * row_step + column * column_step, with column_step 0 or 1.
- * A NULL plane is all zeros. */
+/* Entry (row, column) stands at row * row_step + column * column_step. A NULL plane is all zeros. */
 typedef struct {
     const double *hi, *lo, *error;
     ptrdiff_t row_step, column_step;

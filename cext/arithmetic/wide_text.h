@@ -7,15 +7,20 @@ typedef struct { vec hi, lo, error; } wide;
 #define UNDERFLOW_BELOW 0x1p-960 /* Above this, the error of a product is a double. */
 #define UNDERFLOW_ERROR 0x1p-1022
 
-/* count <= VEC_WIDTH entries from plane[at], or one entry in every lane if step is 0. */
-TT_INLINE vec load_plane(const double *plane, ptrdiff_t at, ptrdiff_t step, size_t count)
+TT_OUTLINE vec gather(const double *from, ptrdiff_t step, size_t count)
 {
     double padded[VEC_WIDTH];
-    if (!plane) return v_set(0);
-    if (step == 0) return v_set(plane[at]);
-    if (step == 1 && count == VEC_WIDTH) return v_load(plane + at);
-    for (size_t k = 0; k < VEC_WIDTH; k++) padded[k] = plane[at + step * (ptrdiff_t)(k < count ? k : count - 1)];
+    for (size_t k = 0; k < VEC_WIDTH; k++) padded[k] = from[step * (ptrdiff_t)(k < count ? k : count - 1)];
     return v_load(padded);
+}
+
+/* Up to count entries from plane[at], step apart; the last fills any lanes that are left. */
+TT_INLINE vec load_plane(const double *plane, ptrdiff_t at, ptrdiff_t step, size_t count)
+{
+    if (!plane) return v_set(0);
+    if (step == 0 || count == 1) return v_set(plane[at]);
+    if (step == 1 && count >= VEC_WIDTH) return v_load(plane + at);
+    return gather(plane + at, step, count);
 }
 
 TT_INLINE void store_plane(double *to, vec value, size_t count)

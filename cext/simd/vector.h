@@ -15,8 +15,10 @@
 
 #if defined(_MSC_VER)
 #define TT_INLINE static __forceinline
+#define TT_OUTLINE static __declspec(noinline)
 #else
 #define TT_INLINE static inline __attribute__((always_inline, unused))
+#define TT_OUTLINE static __attribute__((noinline, unused))
 #endif
 
 TT_INLINE double tt_from_bits(uint64_t bits) { double x; memcpy(&x, &bits, sizeof x); return x; }
