@@ -11,6 +11,7 @@ nav:
   - Reference: reference.md
   - The paper: paper.md
   - Proofs:
+      - Terms: proofs/terms.md
       - Spectra: proofs/spectra.md
   - Benchmarks: benchmarks.md
 

@@ -1,5 +1,7 @@
 """Build the one extension module: the C core under a thin Cython layer, on the stable ABI."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy
@@ -18,6 +20,18 @@ class StrictFloatingPoint(build_ext):
             flags = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
         for extension in self.extensions:
             extension.extra_compile_args = flags
+        compile_serially = self.compiler.compile
+
+        def compile_in_parallel(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                return [
+                    name
+                    for names in pool.map(lambda one: compile_serially([one], **options), sources)
+                    for name in names
+                ]
+
+        if self.compiler.compiler_type != "msvc":
+            self.compiler.compile = compile_in_parallel
         super().build_extensions()
 
 

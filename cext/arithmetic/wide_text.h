@@ -1,7 +1,9 @@
 /* Elementwise double-double arithmetic. An exact result gets the error 0, so that a true zero is known as one. */
 #include "arithmetic/wide.h"
 
-typedef struct { vec hi, lo, error; } wide;
+typedef struct {
+    vec hi, lo, error;
+} wide;
 
 #define ROUNDING 0x1p-53
 #define UNDERFLOW_BELOW 0x1p-960 /* Above this, the error of a product is a double. */
@@ -91,7 +93,8 @@ TT_INLINE wide wide_sqrt(wide a)
     vec head = v_sqrt(a.hi), rest = remainder_of(a.hi, head, head), zero = v_set(0);
     vmask positive = v_less(zero, head);
     vec inverse = v_select(positive, v_div(v_set(1), head), zero);
-    vec error = v_fma(v_set(4 * ROUNDING), v_add(v_abs(rest), v_abs(a.lo)), v_add(a.error, underflow_error(a.hi, a.hi)));
+    vec error =
+        v_fma(v_set(4 * ROUNDING), v_add(v_abs(rest), v_abs(a.lo)), v_add(a.error, underflow_error(a.hi, a.hi)));
     error = v_select(positive, v_mul(error, inverse), v_sqrt(a.error));
     return wide_gather(head, v_mul(v_add(rest, a.lo), v_mul(v_set(0.5), inverse)), zero, error);
 }

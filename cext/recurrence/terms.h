@@ -8,12 +8,14 @@
 
 /* A table by (step, lane), times a real factor by lane if factor.hi is not NULL.
  * Each entry is within 2^-93 of itself, or NaN. */
-typedef struct { tt_wide re, im, factor; } tt_coefficient;
+typedef struct {
+    tt_wide re, im, factor;
+} tt_coefficient;
 
 enum { TT_TERMS_DOUBTFUL = 1, TT_TERMS_OUT_OF_RANGE = 2 };
 
 /* Where one recurrence stands: its last two terms are (term + correction) 2^exponent, as [older, newer][re, im].
- * To start, put the initial values in term and correction, their size in probe if they are rounded, and 0 elsewhere. */
+ * To start, put the initial values in term and correction, the same with opposite signs in probe, and 0 elsewhere. */
 typedef struct {
     double term[2][2], correction[2][2], probe[2][2];
     int64_t exponent, flags;

@@ -22,7 +22,8 @@ TT_INLINE size_t steps_in_range(const terms_tile *t, size_t steps, unsigned *bad
     return steps;
 }
 
-/* Moves rows steps and steps + 1 to the top, and folds c into y, so that c stays too small for its rounding to count. */
+/* Moves rows steps and steps + 1 to the top, and folds c into y, so that c stays too small for its rounding to count.
+ */
 TT_INLINE void carry(double *y, double *c, double *e, size_t steps, layout as)
 {
     const size_t from = steps * as.lanes;
@@ -74,7 +75,8 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
     tt_terms_state *state = job->state + lane;
     const int is_dense = by_lane(&job->R) || by_lane(&job->Q) || by_lane(&job->P);
     unsigned bad = 0;
-    size_t limit = TILE / L;
+    const size_t longest = L > 1 ? TILE / L : TILE / 2;
+    size_t limit = longest;
     for (size_t l = 0; l < L; l++) {
         if (state[l].flags & TT_TERMS_DOUBTFUL) bad |= 1u << l;
         for (size_t row = 0, k = l; row < 2; row++, k += L) {
@@ -87,13 +89,14 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
     for (size_t step = 0; step < job->steps && bad != all;) {
         size_t planned = job->steps - step < limit ? job->steps - step : limit, steps;
         rescale(t, state, bad, as);
-        bad |= L == 1    ? run_single(job, t, step, planned, lane, as)
-               : is_dense ? run_lanes(job, t, step, planned, lane, 1, as)
-                          : run_lanes(job, t, step, planned, lane, 0, as);
+        if (L == 1) bad |= run_single(job, t, step, planned, lane, as);
+        else if (is_dense) bad |= run_lanes(job, t, step, planned, lane, DENSE, as);
+        else if (job->R.factor.hi || job->P.factor.hi) bad |= run_lanes(job, t, step, planned, lane, BY_A_AND_B, as);
+        else bad |= run_lanes(job, t, step, planned, lane, BY_A, as);
         steps = steps_in_range(t, planned, &bad, as);
-        limit = steps < planned ? steps : limit + 1 + limit / 8 < TILE / L ? limit + 1 + limit / 8 : TILE / L;
+        limit = steps < planned ? steps : limit + 1 + limit / 8 < longest ? limit + 1 + limit / 8 : longest;
         if (!job->only_last) {
-            bad |= judge(t, 1, steps + 1, job->strict, as);
+            bad |= judge(t, 1, steps + 1, job->strict, job->error != NULL, as);
             write_rows(job, t, 1, steps + 1, step, lane, as);
         }
         carry(t->y.re, t->c.re, t->e.re, steps, as);
@@ -101,7 +104,7 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
         step += steps;
     }
     if (job->is_last) {
-        bad |= judge(t, 1, 2, 1, as);
+        bad |= judge(t, 1, 2, 1, 1, as);
         write_rows(job, t, 1, 2, job->only_last ? 0 : job->steps, lane, as);
     }
     for (size_t l = 0; l < L; l++) {
@@ -117,12 +120,13 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
 static tt_status advance_terms(const tt_terms_job *given)
 {
     const tt_terms_job job = *given; /* A copy, which the compiler knows that no store changes. */
-    /* Zeroed, because vectors read a little past the last step; aligned by hand, as MSVC has no aligned_alloc. */
-    char *memory = calloc(1, sizeof(terms_tile) + 64);
+    /* Aligned by hand, as MSVC has no aligned_alloc. */
+    char *memory = malloc(sizeof(terms_tile) + 64);
     terms_tile *tile;
     size_t lane = 0;
     if (!memory) return TT_NO_MEMORY;
     tile = (terms_tile *)(void *)(memory + (64 - (uintptr_t)memory % 64));
+    memset(tile, 0, offsetof(terms_tile, spare)); /* Vectors read a little past the last step. */
     for (size_t k = 0; k < PADDED; k++) tile->scatter[k] = scatter(k);
     for (; lane + LANES <= job.lanes; lane += LANES) {
         if (job.is_complex) advance_lanes(&job, tile, lane, (layout){LANES, 1});

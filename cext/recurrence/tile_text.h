@@ -2,23 +2,31 @@
 #include "recurrence/terms.h"
 
 #define LANES 16
-#define TILE 256
-#define PADDED (TILE + 3 * LANES)
+#define TILE 1024 /* Entries; a single lane, which has more arrays in use, takes half as many. */
+#define PADDED (TILE + 3 * LANES + 8)
 #define PROBE_UNIT 0x1p-80 /* 2^13 times the worst error of a coefficient, and 2^24 times the usual one */
 #define TERM_TOLERANCE 2e-13
 
-typedef struct { vec re, im; } num;
-typedef struct { double re[PADDED], im[PADDED]; } column;
+typedef struct {
+    vec re, im;
+} num;
+typedef struct {
+    double re[PADDED], im[PADDED];
+} column;
 
 /* Entry k is row k / lanes of lane k % lanes. y, c and e begin with the two rows of the state. */
 typedef struct {
     column y, c, e, a, a_lo, b, b_lo, residual, noise;
     double factor[4][LANES]; /* What multiplies a and b in each lane: hi and lo of each. */
-    double error[PADDED], scatter[PADDED];
+    double error[PADDED], scatter[PADDED], zeros[PADDED];
+    double spare[3][2][2][PADDED]; /* Last, as it alone need not start as zeros. */
 } terms_tile;
 
 /* Fixed at compile time in each copy of the loops. lanes is 1 or LANES. */
-typedef struct { size_t lanes; int is_complex; } layout;
+typedef struct {
+    size_t lanes;
+    int is_complex;
+} layout;
 
 TT_INLINE num num_load(const column *from, size_t k, layout as)
 {
@@ -49,13 +57,17 @@ TT_INLINE num num_mul(num x, num y, layout as)
 }
 
 /* The lanes of the tile that a vector at entry k marks. */
-TT_INLINE unsigned lanes_of(unsigned marks, size_t k, layout as) { return as.lanes > 1 ? marks << k % LANES : marks != 0; }
+TT_INLINE unsigned lanes_of(unsigned marks, size_t k, layout as)
+{
+    return as.lanes > 1 ? marks << k % LANES : marks != 0;
+}
 
 /* Marks the sizes that are NaN, or neither zero nor within [1/range, range]. */
 TT_INLINE unsigned outside(vec size, double range)
 {
     vec nonzero = v_select(v_less_equal(size, v_set(0)), v_set(1), size);
-    return VEC_ALL ^ (v_mask_bits(v_less_equal(size, v_set(range))) & v_mask_bits(v_less_equal(v_set(1 / range), nonzero)));
+    return VEC_ALL ^
+           (v_mask_bits(v_less_equal(size, v_set(range))) & v_mask_bits(v_less_equal(v_set(1 / range), nonzero)));
 }
 
 TT_INLINE num corrected(const terms_tile *t, size_t k, layout as)
@@ -65,13 +77,14 @@ TT_INLINE num corrected(const terms_tile *t, size_t k, layout as)
 }
 
 /* Puts the terms of rows [first, last) in t->residual and their errors in t->error. Returns the lanes in doubt. */
-TT_INLINE unsigned judge(terms_tile *t, size_t first, size_t last, int strict, layout as)
+TT_INLINE unsigned judge(terms_tile *t, size_t first, size_t last, int strict, int with_error, layout as)
 {
     const size_t L = as.lanes, end = last * L;
     unsigned bad = 0;
     for (size_t k = first * L; k < end; k += VEC_WIDTH) {
         num value = corrected(t, k, as), e = num_load(&t->e, k, as);
-        vec size = num_size(value, as), error = v_mul(v_set(PROBE_UNIT), as.is_complex ? v_add(v_abs(e.re), v_abs(e.im)) : v_abs(e.re));
+        vec size = num_size(value, as),
+            error = v_mul(v_set(PROBE_UNIT), as.is_complex ? v_add(v_abs(e.re), v_abs(e.im)) : v_abs(e.re));
         unsigned marks = VEC_ALL ^ v_mask_bits(v_less_equal(error, v_mul(v_set(TERM_TOLERANCE), size)));
         if (marks && !strict) {
             num before = corrected(t, k - L, as), after = corrected(t, k + L, as);
@@ -84,7 +97,7 @@ TT_INLINE unsigned judge(terms_tile *t, size_t first, size_t last, int strict, l
         if (end - k < VEC_WIDTH) marks &= (1u << (end - k)) - 1;
         bad |= lanes_of(marks, k, as);
         num_store(&t->residual, k, value, as);
-        v_store(t->error + k, v_fma(v_set(as.is_complex ? 2 * ROUNDING : ROUNDING), size, error));
+        if (with_error) v_store(t->error + k, v_fma(v_set(as.is_complex ? 2 * ROUNDING : ROUNDING), size, error));
     }
     return bad;
 }
@@ -123,7 +136,10 @@ TT_INLINE void write_rows(const tt_terms_job *job, const terms_tile *t, size_t f
             value[r * parts] = times_power_of_two(re[r * L], exponent);
             if (as.is_complex) value[2 * r + 1] = times_power_of_two(im[r * L], exponent);
             if (lost) state->flags |= TT_TERMS_OUT_OF_RANGE;
-            if (job->error) job->error[start + r] = times_power_of_two(error[r * L], exponent) + (!lost ? 0 : scaled > 1 ? scaled : 0x1p-1074);
+            if (job->error)
+                job->error[start + r] = times_power_of_two(error[r * L], exponent) + (!lost        ? 0
+                                                                                      : scaled > 1 ? scaled
+                                                                                                   : 0x1p-1074);
         }
     }
 }

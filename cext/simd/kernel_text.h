@@ -1,14 +1,19 @@
 /* The one source text of all kernels. Its includer names the instruction set, KERNEL and KERNEL_NAME. */
 #include "simd/vector.h"
 
+#include "tridiagonal/sweep_text.h"
+
+enum { SWEEP_WIDTH = SWEEP_LANES };
+
+#include "simd/pairs.h"
+
 #include "arithmetic/wide_text.h"
 #include "recurrence/terms_text.h"
-#include "tridiagonal/sweep_text.h"
 
 const tt_kernel KERNEL = {
     .name = KERNEL_NAME,
     .wide_apply = wide_apply,
     .advance_terms = advance_terms,
     .sweep = sweep,
-    .sweep_lanes = SWEEP_LANES,
+    .sweep_lanes = SWEEP_WIDTH,
 };

@@ -16,13 +16,25 @@
 #if defined(_MSC_VER)
 #define TT_INLINE static __forceinline
 #define TT_OUTLINE static __declspec(noinline)
+#define TT_PREFETCH(array, k) ((void)0)
 #else
 #define TT_INLINE static inline __attribute__((always_inline, unused))
 #define TT_OUTLINE static __attribute__((noinline, unused))
+#define TT_PREFETCH(array, k) __builtin_prefetch((const void *)((uintptr_t)(array) + (k) * sizeof *(array)))
 #endif
 
-TT_INLINE double tt_from_bits(uint64_t bits) { double x; memcpy(&x, &bits, sizeof x); return x; }
-TT_INLINE uint64_t tt_to_bits(double x) { uint64_t bits; memcpy(&bits, &x, sizeof x); return bits; }
+TT_INLINE double tt_from_bits(uint64_t bits)
+{
+    double x;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
+TT_INLINE uint64_t tt_to_bits(double x)
+{
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof x);
+    return bits;
+}
 
 #if defined(TT_KERNEL_AVX512)
 
@@ -148,7 +160,7 @@ TT_INLINE vec v_min(vec a, vec b) { return VEC_OP(min)(a, b); }
 TT_INLINE vec v_fma(vec a, vec b, vec c) { return VEC_OP(fmadd)(a, b, c); }
 TT_INLINE vec v_fnma(vec a, vec b, vec c) { return VEC_OP(fnmadd)(a, b, c); }
 TT_INLINE vec v_product_error(vec a, vec b, vec p) { return VEC_OP(fmsub)(a, b, p); }
-TT_INLINE vec v_and(vec a, vec b) { return VEC_OP(and)(a, b); }
+TT_INLINE vec v_and(vec a, vec b) { return VEC_OP (and)(a, b); }
 TT_INLINE vec v_or(vec a, vec b) { return VEC_OP(or)(a, b); }
 TT_INLINE vec v_xor(vec a, vec b) { return VEC_OP(xor)(a, b); }
 #endif

@@ -22,8 +22,15 @@ static void exponential_series(const tt_kernel *kernel, size_t steps, size_t lan
     double *value = malloc(count * parts * sizeof *value), *error = malloc(count * sizeof *error), one = 1;
     int64_t *exponent = malloc(count * sizeof *exponent);
     tt_terms_state *state = calloc(lanes, sizeof *state);
-    tt_terms_job job = {.steps = steps, .lanes = lanes, .is_complex = is_complex, .state = state, .is_last = 1,
-                        .lane_step = steps + 1, .value = value, .error = error, .exponent = exponent};
+    tt_terms_job job = {.steps = steps,
+                        .lanes = lanes,
+                        .is_complex = is_complex,
+                        .state = state,
+                        .is_last = 1,
+                        .lane_step = steps + 1,
+                        .value = value,
+                        .error = error,
+                        .exponent = exponent};
     for (size_t j = 0; j < steps; j++) R[j] = (double)j + 1;
     for (size_t l = 0; l < lanes; l++) x[l] = 0.3 + (double)l, state[l].term[1][0] = 1;
     job.R.re = (tt_wide){.hi = R, .row_step = 1};
@@ -47,13 +54,16 @@ static void exponential_series(const tt_kernel *kernel, size_t steps, size_t lan
 /* 3 (k/3) - k vanishes to double-double accuracy, and within its own error bound. */
 static void thirds(const tt_kernel *kernel, size_t count)
 {
-    double *k = malloc(count * sizeof *k), *third = malloc(3 * count * sizeof *k), *back = malloc(3 * count * sizeof *k);
+    double *k = malloc(count * sizeof *k), *third = malloc(3 * count * sizeof *k),
+           *back = malloc(3 * count * sizeof *k);
     const double three = 3;
     const tt_wide whole = {.hi = k, .column_step = 1}, by = {.hi = &three};
     const tt_wide part = {third, third + count, third + 2 * count, 0, 1};
     for (size_t i = 0; i < count; i++) k[i] = (double)i + 1;
-    expect(kernel->wide_apply(TT_DIVIDE, 1, count, &whole, &by, 0x1p-100, third), kernel->name, "loose quotient", count, 1);
-    expect(kernel->wide_apply(TT_MULTIPLY, 1, count, &part, &by, 0x1p-100, back), kernel->name, "loose product", count, 1);
+    expect(kernel->wide_apply(TT_DIVIDE, 1, count, &whole, &by, 0x1p-100, third), kernel->name, "loose quotient", count,
+           1);
+    expect(kernel->wide_apply(TT_MULTIPLY, 1, count, &part, &by, 0x1p-100, back), kernel->name, "loose product", count,
+           1);
     for (size_t i = 0; i < count; i++)
         expect(fabs(back[i] - k[i] + back[count + i]) <= back[2 * count + i], kernel->name, "bound broken", count, 1);
     free(k), free(third), free(back);
@@ -66,7 +76,8 @@ int main(void)
     for (int rank = 0; (kernel = tt_usable_kernel(rank)) != NULL; rank++) {
         for (size_t s = 0; s < sizeof steps / sizeof *steps; s++)
             for (size_t l = 0; l < sizeof lanes / sizeof *lanes; l++)
-                for (int is_complex = 0; is_complex < 2; is_complex++) exponential_series(kernel, steps[s], lanes[l], is_complex);
+                for (int is_complex = 0; is_complex < 2; is_complex++)
+                    exponential_series(kernel, steps[s], lanes[l], is_complex);
         for (size_t count = 1; count < 20; count++) thirds(kernel, count);
     }
     return failures != 0;

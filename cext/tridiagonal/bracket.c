@@ -82,7 +82,8 @@ int tt_has_converged(const tt_bracket *list, int64_t length, int64_t i, double *
     double x = b->near.x, y = b->far.x, tolerance = DBL_EPSILON / 4 * x;
     double u = fabs(*centre - x) + 2 * tolerance, h = fabs(y - x);
     /* The rule errs by at most sum (h / distance)^3 / 6, which moves the centre by 2 u^2 / h times as much.
-     * The term 1e-5 stands for the error of solve_ratio and of the sample at y. The slope must bear out a root so near. */
+     * The term 1e-5 stands for the error of solve_ratio and of the sample at y. The slope must bear out a root so near.
+     */
     if (fabs(b->near.slope) * u > x / 2 && u < 1e-3 * (h < x ? h : x) && u * (u / h) * 1e-5 < tolerance) {
         double sum = crowding(list, length, i, x < y ? x : y, x < y ? y : x, h, 1);
         if (u * (u / h) * sum < 3 * tolerance && u * sum < 1e-3 * h) return 1;

@@ -142,3 +142,9 @@ def test_wide_balls_give_honest_enclosures_and_a_warning():
         assert contains(low, 2 + Fraction(side, 2**20))
         assert contains(high, 4 + Fraction(side, 2**20))
     assert fraction(low.rad()) < 1e-4
+
+
+def test_a_zero_diagonal_proves_its_zero_eigenvalue_beside_irrational_couplings():
+    balls = tt.Recurrence("sqrt(j+1)", 0, "sqrt(j)").eigenvalues(2, digits=20)  # He_3 = x^3 - 3x
+    assert balls[1].is_zero()
+    assert (balls[2] ** 2).contains(3)

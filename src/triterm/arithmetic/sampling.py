@@ -219,6 +219,11 @@ def _function(name: str, operands: list[Any]) -> Any:
     return x.sqrt() if name == "sqrt" else getattr(wide, name)(x)
 
 
+def is_stored(formula: Formula) -> bool:
+    """Whether sampling the formula takes no arithmetic, so that a long tile costs no memory."""
+    return is_stored(formula.args[0]) if formula.op in ("named", "at", "window") else formula.op in ("table", "number")
+
+
 def separated(formula: Formula) -> tuple[Formula, Formula | None]:
     """(by index, by lane) if the formula is such a product with a real second factor; else (formula, None).
 

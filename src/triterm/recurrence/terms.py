@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from triterm.arithmetic.limits import require_memory
 from triterm.arithmetic.modes import Estimate, Mode, Task
 from triterm.arithmetic.numbers import height, is_zero, to_ball
 from triterm.arithmetic.progress import report
-from triterm.arithmetic.sampling import TILE, Sampling, separated
+from triterm.arithmetic.sampling import TILE, Sampling, is_stored, separated
 from triterm.arithmetic.threads import run_jobs
 from triterm.arithmetic.wide import parts
 from triterm.recurrence import tree
@@ -25,7 +26,6 @@ _STATE = np.dtype(
     [(name, float, (2, 2)) for name in ("term", "correction", "probe")] + [("exponent", "i8"), ("flags", "i8")]
 )
 _DOUBTFUL, _OUT_OF_RANGE = 1, 2
-_PROBE_UNIT = 2.0**-80
 _TREE_STEPS = 2**15  # Steps in one tree of balls: bounds the work space, at the cost of one more wrapping each.
 
 
@@ -72,18 +72,20 @@ def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, s
     exponent = np.zeros(shape, np.int64) if scaled else None
     state = np.zeros(task.lanes, _STATE)
     coefficients = [separated(formula) for formula in (run.R, run.Q, run.P)]
+    stored = all(map(is_stored, (run.R, run.Q, run.P)))
     dense = any(by_index.shape for by_index, _ in coefficients)
 
     def advance(lanes: slice, monitor: core.Monitor) -> None:
         sampling = Sampling(task.shape, lanes, task.is_complex)
         _start(run, sampling, state[lanes])
         width = lanes.stop - lanes.start
-        depth = max(4 * TILE // width, 1) if dense else 4 * TILE if width == 1 else TILE
+        depth = max(8 * TILE // width, 1) if dense else 64 * TILE if stored and width == 1 else TILE
         factors = [None if f is None else sampling.sample(f, single(0)).planes for _, f in coefficients]
-        for first in range(0, max(run.steps, 1), depth):
+        # The first rows come alone, as a boundary condition in them would have a long table copied.
+        for first, last in pairwise(chain([0], range(min(depth, 1024), run.steps, depth), [run.steps])):
             if monitor.failure is not None:
                 return
-            rows = range(first, min(first + depth, run.steps))
+            rows = range(first, last)
             samples = [parts(sampling.sample(by_index, rows)) if rows else () for by_index, _ in coefficients]
             tables = [
                 (*[*(p.planes for p in sample), None, None][:2], f) for sample, f in zip(samples, factors, strict=True)
@@ -112,7 +114,7 @@ def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, s
             if task.lanes == width:
                 report("terms", rows.stop, run.steps)
 
-    width = 16 * min(max(2**16 // max(run.steps, 1), 2), 256)
+    width = 16 * min(max(2**18 // max(run.steps, 1), 2), 64 if dense else 256)
     jobs = [slice(first, min(first + width, task.lanes)) for first in range(0, task.lanes, width)]
     run_jobs(advance, jobs, workers, 2e-9 * task.lanes * run.steps, "parameters")
     flags = state["flags"]
@@ -122,11 +124,11 @@ def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, s
 def _start(run: Run, sampling: Sampling, state: Any) -> None:
     for age, formula in enumerate((run.before, run.first)):
         if formula is ZERO or formula is ONE:
-            state["term"][:, age, 0] = formula.data
+            state["term"][:, age, 0] = state["probe"][:, age, 0] = formula.data
             continue
         for k, part in enumerate(parts(sampling.sample(formula, single(0)))):
             state["term"][:, age, k], state["correction"][:, age, k] = part.hi[0], part.lo[0]
-            state["probe"][:, age, k] = (1, -0.7)[age] * part.error[0] * (2.0**13 / _PROBE_UNIT)
+            state["probe"][:, age, k] = (-1.3, 1)[age] * part.hi[0]
 
 
 def in_field(run: Run, field: ExactField) -> list[Any]:

@@ -1,5 +1,6 @@
 """Eigenvalues of a tridiagonal matrix given by formulas: the choice of solver, in floats and in balls."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -118,7 +119,15 @@ class Spectrum(Eigenvalues):
         self._norms[field.lane] = max(
             [*(d.abs_lower() for d in diagonal), *(b.abs_lower().sqrt().lower() for b in products)]
         )
-        return enclose_jacobi(diagonal, products, indices, bits, guesses)
+        balls = enclose_jacobi(diagonal, products, indices, bits, guesses)
+        if all(d.is_zero() for d in diagonal) and all(b > 0 or b.is_zero() for b in products):
+            # The spectrum is then symmetric about 0, and a run of L positive products has ceil(L/2) negative eigenvalues.
+            runs = groupby(b > 0 for b in products)
+            negative = sum((len(list(run)) + 1) // 2 for positive, run in runs if positive)
+            return [
+                arb(0) if negative <= k < self.size - negative else ball for k, ball in zip(indices, balls, strict=True)
+            ]
+        return balls
 
     def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
         negative, zero = exact_inertia(*([field.element(entry) for entry in column] for column in self.entries(field)))
