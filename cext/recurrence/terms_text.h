@@ -65,6 +65,28 @@ TT_INLINE void rescale(terms_tile *t, tt_terms_state *state, unsigned bad, layou
     }
 }
 
+/* What steps_in_range, judge and write_rows do for a real single lane, in one pass, if nothing in it needs care. */
+TT_INLINE int finish_at_once(const tt_terms_job *job, const terms_tile *t, size_t first, size_t steps, size_t lane)
+{
+    const int64_t exponent = job->state[lane].exponent;
+    if (job->only_last || job->error || job->exponent || steps % VEC_WIDTH || exponent < -400 || exponent > 400)
+        return 0;
+    const vec scale = v_set(tt_from_bits((uint64_t)(1023 + exponent) << 52));
+    double *value = job->value + lane * job->lane_step + first;
+    const vec first_size = v_set(fabs(t->y.re[0])), last_size = v_set(fabs(t->y.re[steps + 1]));
+    extent met = {v_max(first_size, last_size), least_nonzero(first_size, least_nonzero(last_size, v_set(1)))};
+    vec slack = v_set(0);
+    for (size_t k = 0; k < steps; k += VEC_WIDTH) {
+        const vec y = v_load(t->y.re + k + 1), term = v_add(y, v_load(t->c.re + k + 1));
+        met = (extent){v_max(v_abs(y), met.largest), least_nonzero(v_abs(y), met.smallest)};
+        /* Gathers sign bits. A NaN reaches the last term, where judge finds it. */
+        slack = v_or(slack, v_fnma(v_set(PROBE_UNIT / TERM_TOLERANCE), v_abs(v_load(t->e.re + k + 1)), v_abs(term)));
+        v_store(value + k, v_mul(term, scale));
+    }
+    slack = v_or(v_and(slack, v_set(-0.0)), v_set(1));
+    return !beyond(met, TERM_RANGE) && !v_mask_bits(v_less(slack, v_set(0)));
+}
+
 static int by_lane(const tt_coefficient *table) { return table->re.column_step || table->im.column_step; }
 
 /* Advances the lanes of one tile by all the steps of the job. */
@@ -93,9 +115,10 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
         else if (is_dense) bad |= run_lanes(job, t, step, planned, lane, DENSE, as);
         else if (job->R.factor.hi || job->P.factor.hi) bad |= run_lanes(job, t, step, planned, lane, BY_A_AND_B, as);
         else bad |= run_lanes(job, t, step, planned, lane, BY_A, as);
-        steps = steps_in_range(t, planned, &bad, as);
+        const int finished = L == 1 && !as.is_complex && finish_at_once(job, t, step, planned, lane);
+        steps = finished ? planned : steps_in_range(t, planned, &bad, as);
         limit = steps < planned ? steps : limit + 1 + limit / 8 < longest ? limit + 1 + limit / 8 : longest;
-        if (!job->only_last) {
+        if (!job->only_last && !finished) {
             bad |= judge(t, 1, steps + 1, job->strict, job->error != NULL, as);
             write_rows(job, t, 1, steps + 1, step, lane, as);
         }

@@ -45,7 +45,8 @@ double tt_fit_centre(const tt_bracket *list, int64_t length, int64_t i)
     double h = y->x - x->x, trapezoid = (h / x->x * x->slope + h / y->x * y->slope) / 2, factor = 1;
     for (int64_t j = i - 1; j <= i + 1; j += 2) {
         if (j < 0 || j >= length || tt_multiplicity(&list[j]) > 8) continue;
-        double r = (x->x - list[j].guess) / (y->x - list[j].guess), term = (1 / r - r) / 2;
+        double from_x = x->x - list[j].guess, from_y = y->x - list[j].guess;
+        double r = from_x / from_y, term = (from_y / from_x - r) / 2;
         if (!(r > 0 && r < INFINITY)) continue;
         for (int64_t k = tt_multiplicity(&list[j]); k > 0; k--) {
             trapezoid -= term;

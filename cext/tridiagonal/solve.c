@@ -23,9 +23,9 @@ typedef struct {
 static void *reserve(void *memory, int64_t *room, int64_t needed, size_t size)
 {
     if (needed <= *room) return memory;
-    void *larger = realloc(memory, 2 * (size_t)needed * size);
+    void *larger = realloc(memory, (size_t)(needed + needed / 8) * size);
     if (!larger) free(memory);
-    *room = 2 * needed;
+    *room = needed + needed / 8;
     return larger;
 }
 

@@ -33,6 +33,8 @@ def dyadic(mantissa: Any, exponent: Any) -> Any:
 
 def decimal(digits: str, exponent: int) -> Any:
     """digits 10^exponent, for a string of decimal digits."""
+    if len(digits) < 50 and -50 < exponent <= 0:
+        return tidy(fmpq(int(digits), 10**-exponent)) if exponent else int(digits)
     mantissa = fmpz(digits.lstrip("0") or "0")
     require_constant_bits(min(abs(exponent), 10**8) * math.log2(10) if mantissa else 0)
     return tidy(mantissa * fmpq(10) ** exponent) if mantissa else 0

@@ -174,6 +174,10 @@ def widen(value: Any) -> Any:
         if value.dtype.kind == "c":
             return WideComplex(Wide(value.real[None]), Wide(value.imag[None]))
         return Wide(value[None])
+    if type(value) is int and abs(value) <= 2**53:
+        return Wide(np.full((1, 1, 1), float(value)))
+    if type(value) is fmpq and (triple := split(value)) is not UNKNOWN:
+        return Wide(np.array(triple).reshape(3, 1, 1), True)
     return from_numbers([value], (1, 1))
 
 

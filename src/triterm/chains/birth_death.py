@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from triterm.arithmetic.constants import check_range, has_zero
-from triterm.arithmetic.formula import COMPLEX, lift
+from triterm.arithmetic.formula import COMPLEX, Formula, broadcast, lift
 from triterm.arithmetic.immutable import Immutable, Recipe
 from triterm.arithmetic.inputs import Argument, Parameters, coefficient, is_array, length_of, parameter
 from triterm.arithmetic.limits import integer
@@ -43,11 +43,13 @@ class BirthDeath(Immutable):
         rising, falling = coefficient(up, "up", names), coefficient(down, "down", names)
         _check_sequence(rising, "up", N, N)
         _check_sequence(falling, "down", N, 0)
-        self._rates = Rates(rising.formula.window(0, N - 1), falling.formula.window(1, N), N, parameters.shape)
-        self._parameters = parameters
+        self._set_rates(rising.formula, falling.formula, N, parameters.shape)
         self._recipe = Recipe(
             type(self), {"up": rising.given, "down": falling.given, "N": N, "params": parameters.given or None}
         )
+
+    def _set_rates(self, up: Formula, down: Formula, N: int, shape: tuple[int, ...] = ()) -> None:
+        self._rates = Rates(up.window(0, N - 1), down.window(1, N), N, broadcast(shape, up.shape, down.shape))
 
     @property
     def N(self) -> int:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from triterm.arithmetic.constants import check_range, has_zero
-from triterm.arithmetic.formula import lift
+from triterm.arithmetic.formula import INDEX, lift
 from triterm.arithmetic.immutable import Recipe
 from triterm.arithmetic.inputs import parameter
 from triterm.arithmetic.limits import integer
@@ -35,13 +35,16 @@ class BinaryChoice(BirthDeath):
     def __init__(self, N: int, eps1: Any, eps2: Any, mu1: Any, mu2: Any, scaled: bool = False) -> None:
         scaled = flag(scaled, "scaled")
         N = integer(N, "N", 2 if scaled else 1)
-        others = "/(N-1)" if scaled else ""
-        params = {"eps1": eps1, "eps2": eps2, "mu1": mu1, "mu2": mu2}
-        for name, value in params.items():
-            check_range(parameter(value, name).formula)
-        super().__init__(f"(N-n)(eps1 + mu1{others}*n)", f"n(eps2 + mu2{others}*(N-n))", N, params)
-        self._scaled = scaled
-        self._recipe = Recipe(type(self), {"N": N, **self._parameters.given, "scaled": scaled})
+        given = {"eps1": eps1, "eps2": eps2, "mu1": mu1, "mu2": mu2}
+        arguments = {name: parameter(value, name) for name, value in given.items()}
+        self._parameters = tuple(argument.formula for argument in arguments.values())
+        for formula in self._parameters:
+            check_range(formula)
+        eps1, eps2, mu1, mu2 = self._parameters
+        self._recruitment = mu1, mu2 = (mu1 / (N - 1), mu2 / (N - 1)) if scaled else (mu1, mu2)
+        n, others = INDEX, N - INDEX
+        self._set_rates((others * (eps1 + mu1 * n)).named("up"), (n * (eps2 + mu2 * others)).named("down"), N)
+        self._recipe = Recipe(type(self), {"N": N, **{k: a.given for k, a in arguments.items()}, "scaled": scaled})
 
     def heun(self, lam: Any) -> GeneralHeun:
         """The equation that the generating function ``f_lam(z)`` of the mode with eigenvalue ``lam`` solves.
@@ -56,12 +59,11 @@ class BinaryChoice(BirthDeath):
         [1, 3/7, 9/28, 15/28, 0]
         """
         N = self.N
-        eps1, eps2, mu1, mu2 = self._parameters.formulas.values()
+        eps1, eps2, mu1, mu2 = self._parameters
         for name, mu in (("mu1", mu1), ("mu2", mu2)):
             if has_zero(mu):
                 raise ValueError(f"{name} is 0, so the model has no Heun form; its eigenvalues and the rest still work")
-        if self._scaled:
-            mu1, mu2 = mu1 / (N - 1), mu2 / (N - 1)
+        mu1, mu2 = self._recruitment
         eigenvalue = parameter(lam, "lam")
         formulas = (mu2 / mu1, (eigenvalue.formula - N * eps1) / mu1, lift(-N), eps1 / mu1, 1 - N - eps2 / mu2, lift(0))
         return GeneralHeun._derived(formulas, Recipe("heun", {"lam": eigenvalue.given}, self))
@@ -89,6 +91,10 @@ class VacillatingVoter(BirthDeath):
 
     def __init__(self, N: int, p: Any) -> None:
         N = integer(N, "N", 2)
-        check_range(parameter(p, "p").formula, 1)
-        super().__init__("(N-n)(p + (1-p)/(N-1)^2*n(2N-1-n))", "n(p + (1-p)/(N-1)^2*(N-n)(N-1+n))", N, {"p": p})
-        self._recipe = Recipe(type(self), {"N": N, **self._parameters.given})
+        argument = parameter(p, "p")
+        p, n, others = argument.formula, INDEX, N - INDEX
+        check_range(p, 1)
+        asking = (1 - p) / (N - 1) ** 2
+        up, down = others * (p + asking * n * (2 * N - 1 - n)), n * (p + asking * others * (N - 1 + n))
+        self._set_rates(up.named("up"), down.named("down"), N)
+        self._recipe = Recipe(type(self), {"N": N, "p": argument.given})

@@ -121,7 +121,7 @@ class Spectrum(Eigenvalues):
         )
         balls = enclose_jacobi(diagonal, products, indices, bits, guesses)
         if all(d.is_zero() for d in diagonal) and all(b > 0 or b.is_zero() for b in products):
-            # The spectrum is then symmetric about 0, and a run of L positive products has ceil(L/2) negative eigenvalues.
+            # The spectrum is symmetric about 0, and a run of L positive products has ceil(L/2) negative eigenvalues.
             runs = groupby(b > 0 for b in products)
             negative = sum((len(list(run)) + 1) // 2 for positive, run in runs if positive)
             return [
