@@ -33,7 +33,19 @@ class PrecisionError(ArithmeticError):
         self.enclosure = enclosure
 
 
-class NotRealError(ValueError):
+class NoValueError(ValueError):
+    """There is no number to give. Floats hold ``stand_in`` in its place, NaN or an infinity, with a warning."""
+
+    def __init__(self, message: str, stand_in: float = float("nan")) -> None:
+        super().__init__(message)
+        self.stand_in = stand_in
+
+
+class TooCostlyError(PrecisionError):
+    """One value would need more than the stated amount of work. Floats hold NaN in its place, with a warning."""
+
+
+class NotRealError(NoValueError):
     """Real input has a value that is not real."""
 
 

@@ -159,6 +159,13 @@ def _pairwise(operation: Callable[[Any, Any], Any], left: list[Any], right: list
     return [operation(a, b) for a, b in zip(left, right, strict=True)]
 
 
+class NumericField(ExactField):
+    """Exact numbers, among which SymPy's count as any others."""
+
+    def sympy(self, formula: Formula, rows: range) -> list[Any]:
+        return self.evaluate(formula.args[0], rows)
+
+
 class BallField(ExactField):
     """Balls at the current precision. Rational parts of a formula are done exactly, so that their zeros are exact."""
 

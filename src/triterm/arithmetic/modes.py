@@ -9,8 +9,17 @@ from flint import acb, arb, fmpq, fmpq_poly
 from numpy.typing import NDArray
 
 from triterm.arithmetic import symbolic
-from triterm.arithmetic.errors import AccuracyWarning, NotRationalError, NotRealError, PrecisionError, shown, warn
-from triterm.arithmetic.fields import BallField, ExactField, SymbolicField, SymbolsFound
+from triterm.arithmetic.errors import (
+    AccuracyWarning,
+    NotRationalError,
+    NotRealError,
+    NoValueError,
+    PrecisionError,
+    TooCostlyError,
+    shown,
+    warn,
+)
+from triterm.arithmetic.fields import BallField, ExactField, NumericField, SymbolicField, SymbolsFound
 from triterm.arithmetic.formula import COMPLEX, INEXACT, POLYNOMIAL, SYMBOLIC, Formula, broadcast
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.arithmetic.limits import MAX_DIGITS, integer, require_memory
@@ -22,6 +31,7 @@ from triterm.arithmetic.sampling import ComplexFound
 PROMISE = 1e-12
 _TINY = 2.0**-1022
 _LARGEST_EXPONENT = 2**62
+_MOST_WARNINGS = 16  # From one call, whose lanes may each have a message of their own.
 
 
 class Mode:
@@ -105,13 +115,6 @@ class Task:
         return False
 
 
-class _Exact(ExactField):
-    """For the test of zeros, where SymPy's numbers count as any others."""
-
-    def sympy(self, formula: Formula, rows: range) -> list[Any]:
-        return self.evaluate(formula.args[0], rows)
-
-
 def compute(task: Task, mode: Mode, scaled: bool = False) -> Any:
     """The result of the task in the arithmetic that the mode asks for."""
     total = task.lanes * task.count
@@ -179,7 +182,9 @@ def enclose(task: Task, lane: int, wanted: list[int], bits: int, for_floats: boo
 
     def zeros(suspects: list[int]) -> dict[int, Any]:
         try:
-            found = task.zeros(_Exact(task.shape, lane, task.is_complex, for_floats), [wanted[k] for k in suspects])
+            found = task.zeros(
+                NumericField(task.shape, lane, task.is_complex, for_floats), [wanted[k] for k in suspects]
+            )
         except NotRationalError:
             return {}
         return {k: found[wanted[k]] for k in suspects if wanted[k] in found}
@@ -258,15 +263,23 @@ def _escalate(task: Task, estimate: Estimate, scaled: bool) -> None:
     """Redo the doubtful values in balls, and round those into the estimate."""
     if estimate.exponent is None:
         estimate.exponent = np.zeros(estimate.value.shape, np.int64)
-    messages: dict[type[Warning], str] = {}
+    messages: dict[str, type[Warning]] = {}
     doubtful = estimate.doubtful.reshape(task.lanes, -1)
     for lane in np.flatnonzero(doubtful.any(axis=1)).tolist():
         wanted = np.flatnonzero(np.broadcast_to(doubtful[lane], task.count)).tolist()
         try:
             refined = enclose(task, lane, wanted, 54, for_floats=True)
         except NotRealError as problem:
-            messages[RuntimeWarning] = f"{task.what} is NaN: {problem}"
+            messages[f"{task.what} is NaN: {problem}"] = RuntimeWarning
             refined = _real_beginning(task, lane, wanted)
+        except (NoValueError, TooCostlyError) as problem:
+            stand_in = getattr(problem, "stand_in", math.nan)
+            category: type[Warning] = AccuracyWarning if isinstance(problem, TooCostlyError) else RuntimeWarning
+            messages[f"{task.what} is {'NaN' if math.isnan(stand_in) else stand_in}: {problem}"] = category
+            estimate.value[lane, wanted], estimate.exponent[lane, wanted] = stand_in, 0
+            if estimate.error is not None:
+                estimate.error[lane, wanted] = math.inf
+            continue
         if estimate.value.dtype.kind != "c" and any(isinstance(ball, acb) for ball in refined.balls):
             estimate.value = estimate.value.astype(complex)
         with working_precision(64):
@@ -274,18 +287,18 @@ def _escalate(task: Task, estimate: Estimate, scaled: bool) -> None:
         if scaled and max(map(abs, exponent)) == _LARGEST_EXPONENT:
             raise ValueError(f"the exponent of {task.what} is above the limit of 2^62 for scaled=True; use digits=")
         if any(ball is POLE for ball in refined.balls):
-            messages[RuntimeWarning] = f"{task.what} has a pole here, and comes as inf"
+            messages[f"{task.what} has a pole here, and comes as inf"] = RuntimeWarning
         for k in refined.loose:
             negligible = not scaled and exponent[k] < -1080
             if negligible and refined.balls[k].contains(0):
                 value[k] = 0.0
             elif not error[k] <= PROMISE * abs(value[k]):
                 why = refined.reason or "the input balls are too wide"
-                messages[AccuracyWarning] = f"{task.what} is less accurate than promised: {why}"
+                messages[f"{task.what} is less accurate than promised: {why}"] = AccuracyWarning
         estimate.value[lane, wanted], estimate.exponent[lane, wanted] = value, exponent
         if estimate.error is not None:
             estimate.error[lane, wanted] = error
-    for category, message in messages.items():
+    for message, category in list(messages.items())[:_MOST_WARNINGS]:
         warn(message, category)
 
 

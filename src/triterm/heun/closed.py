@@ -1,0 +1,79 @@
+"""What exact arithmetic can tell from the recurrence: that a series ends, or that a singular point has no logarithm."""
+
+from typing import Any
+
+from flint import fmpq, fmpq_poly, nmod
+
+from triterm.arithmetic.errors import TooCostlyError
+from triterm.arithmetic.numbers import height, is_zero
+from triterm.heun.kinds import Polynomial
+from triterm.heun.local import Rows, imag, real, with_exponent
+
+MAX_DEGREE = 20_000
+_MAX_BITS = 3 * 10**8  # Of all the coefficients of a polynomial together.
+_PRIME = 2**64 - 59
+_UNIT = nmod(2, _PRIME) ** (_PRIME // 4)  # A square root of -1, as the prime is 5 modulo 8.
+
+
+def whole(number: Any) -> int | None:
+    """The integer that an exact number is, if it is one."""
+    part = real(number)
+    return int(fmpq(part).p) if isinstance(part, int | fmpq) and is_zero(imag(number)) and fmpq(part).q == 1 else None
+
+
+def polynomial_solution(rows: Rows, first: Polynomial) -> Polynomial | None:
+    """The polynomial that begins with these terms, if the recurrence determines one. The rows are exact."""
+    A, B, C = next(row for row in reversed(rows) if not all(map(is_zero, row)))
+    # The last row alone gives the highest power of x, so the degree is a root of its Q.
+    parts = [fmpq_poly([part(C), part(B - A), part(A)]) for part in (real, imag)]
+    roots = [whole(root) for root, _ in parts[0].gcd(parts[1]).roots()]
+    for degree in sorted(root for root in roots if root is not None and 0 <= root <= MAX_DEGREE):
+        terms = _ending(rows, first[: degree + 1], degree, len(rows) - 1)
+        if terms is not None:
+            return terms
+    return None
+
+
+def is_apparent(rows: Rows) -> bool:
+    """Whether every solution is proved single-valued about the centre of exact rows."""
+    g = whole(rows[0][1])
+    if g is None or g == 1 or abs(g) > MAX_DEGREE or not is_zero(rows[0][2]):
+        return False
+    # The exponents are 0 and 1 - g. There is no logarithm if the lower series meets the condition at their difference.
+    return _ending(with_exponent(rows, min(0, 1 - g)), [fmpq(1)], abs(1 - g) - 1, 1) is not None
+
+
+def _ending(rows: Rows, first: Polynomial, degree: int, conditions: int) -> Polynomial | None:
+    """The terms up to the degree, if the next so many equations hold with zeros for all further terms."""
+    try:  # An equation that fails modulo a prime fails; and there the numbers stay short.
+        residues: Any = [tuple(map(_residue, row)) for row in rows]
+        if _terms(residues, list(map(_residue, first)), degree, conditions) is None:
+            return None
+    except ZeroDivisionError:
+        pass
+    try:
+        return _terms(rows, first, degree, conditions)
+    except ZeroDivisionError:
+        return None
+
+
+def _residue(number: Any) -> nmod:
+    x, y = (nmod(fmpq(part).p, _PRIME) / nmod(fmpq(part).q, _PRIME) for part in (real(number), imag(number)))
+    return x + y * _UNIT
+
+
+def _terms(rows: Rows, first: Polynomial, degree: int, conditions: int) -> Polynomial | None:
+    terms, bits = list(first), 0
+    for n in range(len(first), degree + conditions + 1):
+        rest = 0 * terms[0]
+        for k in range(max(0, n - len(rows) + 1), len(terms)):
+            A, B, C = rows[n - k]
+            rest = rest - ((A * (k - 1) + B) * k + C) * terms[k]
+        if n <= degree:
+            terms.append(rest / (n * (n - 1 + rows[0][1])))
+            bits += 0 if isinstance(rest, nmod) else height(rest)
+            if bits > _MAX_BITS:
+                raise TooCostlyError("the coefficients of the polynomial are above the limit of 3 x 10^8 bits")
+        elif not is_zero(rest):
+            return None
+    return terms
