@@ -15,9 +15,6 @@
 #define FACTOR_RANGE 0x1p100
 
 typedef struct {
-    num hi, lo;
-} wide_num;
-typedef struct {
     wide_num a, b;
 } terms_step;
 
@@ -33,32 +30,6 @@ TT_INLINE unsigned beyond(extent met, double range)
 {
     return outside(met.largest, range) | outside(met.smallest, range);
 }
-
-typedef struct {
-    vec sum, rest;
-} accumulator;
-
-/* (hi + lo) y, with every rounding error of hi y kept. */
-TT_INLINE accumulator exact_product(vec hi, vec lo, vec y)
-{
-    vec product = v_mul(hi, y);
-    return (accumulator){product, v_fma(lo, y, v_product_error(hi, y, product))};
-}
-
-TT_INLINE accumulator exact_sum(accumulator x, accumulator y)
-{
-    vec sum = v_add(x.sum, y.sum);
-    return (accumulator){sum, v_add(v_add(x.rest, y.rest), v_sum_error(x.sum, y.sum, sum))};
-}
-
-/* The real part of x y; with y = (im, -re) that is the imaginary part. */
-TT_INLINE accumulator real_part(wide_num x, num y, layout as)
-{
-    accumulator part = exact_product(x.hi.re, x.lo.re, y.re);
-    return as.is_complex ? exact_sum(part, exact_product(x.hi.im, x.lo.im, v_neg(y.im))) : part;
-}
-
-TT_INLINE num turned(num x) { return (num){x.im, v_neg(x.re)}; }
 
 /* total - x. The two agree to a few ulps of the products, so the subtraction needs no care. */
 TT_INLINE vec excess(accumulator total, vec x) { return v_add(v_sub(total.sum, x), total.rest); }

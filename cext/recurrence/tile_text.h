@@ -8,9 +8,6 @@
 #define TERM_TOLERANCE 2e-13
 
 typedef struct {
-    vec re, im;
-} num;
-typedef struct {
     double re[PADDED], im[PADDED];
 } column;
 
@@ -22,12 +19,6 @@ typedef struct {
     double spare[3][2][2][PADDED]; /* Last, as it alone need not start as zeros. */
 } terms_tile;
 
-/* Fixed at compile time in each copy of the loops. lanes is 1 or LANES. */
-typedef struct {
-    size_t lanes;
-    int is_complex;
-} layout;
-
 TT_INLINE num num_load(const column *from, size_t k, layout as)
 {
     return (num){v_load(from->re + k), as.is_complex ? v_load(from->im + k) : v_set(0)};
@@ -37,23 +28,6 @@ TT_INLINE void num_store(column *to, size_t k, num x, layout as)
 {
     v_store(to->re + k, x.re);
     if (as.is_complex) v_store(to->im + k, x.im);
-}
-
-TT_INLINE vec num_size(num x, layout as) { return as.is_complex ? v_max(v_abs(x.re), v_abs(x.im)) : v_abs(x.re); }
-
-TT_INLINE num num_neg(num x) { return (num){v_neg(x.re), v_neg(x.im)}; }
-
-/* x y + z */
-TT_INLINE num num_fma(num x, num y, num z, layout as)
-{
-    if (!as.is_complex) return (num){v_fma(x.re, y.re, z.re), z.im};
-    return (num){v_fnma(x.im, y.im, v_fma(x.re, y.re, z.re)), v_fma(x.im, y.re, v_fma(x.re, y.im, z.im))};
-}
-
-TT_INLINE num num_mul(num x, num y, layout as)
-{
-    if (!as.is_complex) return (num){v_mul(x.re, y.re), x.im};
-    return (num){v_fnma(x.im, y.im, v_mul(x.re, y.re)), v_fma(x.im, y.re, v_mul(x.re, y.im))};
 }
 
 /* The lanes of the tile that a vector at entry k marks. */

@@ -3,6 +3,7 @@
 #define TT_KERNELS_H
 
 #include "core/monitor.h"
+#include "heun/taylor.h"
 #include "recurrence/terms.h"
 #include "tridiagonal/sweep.h"
 
@@ -11,6 +12,10 @@ typedef struct tt_kernel {
     int (*wide_apply)(tt_operation, size_t rows, size_t columns, const tt_wide *, const tt_wide *, double tolerance,
                       double *out);
     tt_status (*advance_terms)(const tt_terms_job *);
+    void (*taylor_steps)(const tt_equation *, tt_batch *, int extended);
+    void (*find_squares)(const tt_equation *, double origin, size_t count, const double *re, const double *im,
+                         double *x, double *y, double *side);
+    void (*evaluate_polynomial)(const tt_polynomial *, size_t count, double *re, double *im);
     tt_sweep *sweep;
     int sweep_lanes;
 } tt_kernel;

@@ -77,5 +77,6 @@ cdef int should_stop(void *context) noexcept with gil:
 
 
 include "arithmetic.pxi"
+include "heun.pxi"
 include "recurrence.pxi"
 include "tridiagonal.pxi"

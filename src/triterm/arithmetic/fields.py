@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
 from triterm.arithmetic import functions, symbolic
-from triterm.arithmetic.errors import NotRationalError, NotRealError, shown
+from triterm.arithmetic.errors import NotRationalError, NotRealError, UndecidedError, shown
 from triterm.arithmetic.formula import INDEXED, Formula, inside, moved, single
 from triterm.arithmetic.inputs import Values
 from triterm.arithmetic.numbers import Ball, read_number, to_ball
@@ -114,7 +114,10 @@ class ExactField:
             return self._entries(data.array[table_slice(data, rows)].tolist())
         if op == "lanes":
             positions = lane_positions(data, self.shape, slice(self.lane, self.lane + 1))
-            return self._entries(data.array.reshape(-1)[positions].tolist())
+            entries = data.array.flat[positions]
+            if entries.dtype != object and not np.isfinite(entries).all():  # Only a borrowed array has such entries.
+                raise UndecidedError("an argument is not finite")
+            return self._entries(entries.tolist())
         if op == "call":
             return self._entries([data.best(j) if self.trusting else data.proved(j) for j in rows])
         if op == "pi":

@@ -72,6 +72,14 @@ class Values:
         except (ValueError, TypeError) as problem:
             raise type(problem)(f"{self._entry(name, k)}: {problem}") from None
 
+    @classmethod
+    def borrowed(cls, array: NDArray[Any]) -> "Values":
+        """For the length of one call: an array that fits doubles, neither copied nor checked for NaN."""
+        self = cls.__new__(cls)
+        self.given = self.array = np.require(array, complex if array.dtype.kind == "c" else float, "A")
+        self.wide, self.traits = None, COMPLEX * (array.dtype.kind == "c")
+        return self
+
     def _entry(self, name: str, k: int) -> str:
         return f"{name} at index " + ", ".join(str(axis) for axis in np.unravel_index(k, self.given.shape))
 
@@ -114,6 +122,17 @@ def parameter(value: Any, name: str) -> Argument:
         return Argument(values.given, Formula("lanes", (), values, values.traits).named(name))
     with naming(name):
         return Argument(_frozen(value), lift(scalar(value)).named(name))
+
+
+def pointwise(value: Any, name: str) -> Argument:
+    """An argument of an elementwise function in floats, where NaN and inf concern their own points alone."""
+    if isinstance(value, float | complex | list | tuple | np.inexact):
+        array = _snapshot(value)
+        value = array if _fits_doubles(array) else value
+    if not isinstance(value, np.ndarray) or not _fits_doubles(value):
+        return parameter(value, name)
+    values = Values.borrowed(value)
+    return Argument(value, Formula("lanes", (), values, values.traits).named(name))
 
 
 def _frozen(value: Any) -> Any:

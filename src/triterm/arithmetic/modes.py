@@ -230,21 +230,31 @@ def _floats(task: Task, mode: Mode, scaled: bool) -> Any:
         _escalate(task, estimate, scaled)
     value, error, exponent = estimate.value, estimate.error, estimate.exponent
     if exponent is not None:
-        shift = np.frexp(magnitude(value))[1] if scaled else -exponent.clip(-4000, 4000).astype(np.int32)
-        nonzero = (value != 0) & np.isfinite(value)
-        with np.errstate(over="ignore", under="ignore"):
-            value, error = _ldexp(value, -shift), None if error is None else np.ldexp(error, -shift)
-        exponent = np.where(nonzero, exponent + shift, 0)
-        lost = nonzero & ((magnitude(value) < _TINY) | np.isinf(value))
-        estimate.out_of_range |= bool(np.isinf(value[lost]).any() if task.quiet_underflow else lost.any())
-        if error is not None:
-            error[lost] = np.where(np.isinf(value[lost]), np.inf, error[lost] + 2.0**-1074)
+        rows = np.flatnonzero(exponent.any(axis=1))
+        _apply_exponents(estimate, slice(None) if scaled or 2 * len(rows) > task.lanes else rows, scaled, task)
     if estimate.out_of_range:
         warn(f"{task.what} lies outside the range of doubles, and comes as inf or 0; use digits=", RuntimeWarning)
     result = (
         (_shaped(task, value), _shaped(task, exponent)) if scaled and exponent is not None else _shaped(task, value)
     )
     return (result, _shaped(task, error)) if mode.error and error is not None else result
+
+
+def _apply_exponents(estimate: Estimate, rows: Any, scaled: bool, task: Task) -> None:
+    """In the given lanes, fold the exponents into the values; or if scaled, bring the mantissas into [1/2, 1)."""
+    assert estimate.exponent is not None
+    value, exponent = estimate.value[rows], estimate.exponent[rows]
+    shift = np.frexp(magnitude(value))[1] if scaled else -exponent.clip(-4000, 4000).astype(np.int32)
+    nonzero = (value != 0) & np.isfinite(value)
+    with np.errstate(over="ignore", under="ignore"):
+        estimate.value[rows] = value = _ldexp(value, -shift)
+        lost = nonzero & ((magnitude(value) < _TINY) | np.isinf(value))
+        if estimate.error is not None:
+            error = np.ldexp(estimate.error[rows], -shift)
+            error[lost] = np.where(np.isinf(value[lost]), np.inf, error[lost] + 2.0**-1074)
+            estimate.error[rows] = error
+    estimate.exponent[rows] = np.where(nonzero, exponent + shift, 0)
+    estimate.out_of_range |= bool(np.isinf(value[lost]).any() if task.quiet_underflow else lost.any())
 
 
 def magnitude(value: NDArray[Any]) -> NDArray[np.float64]:

@@ -126,7 +126,8 @@ class Sampling:
 
     def _stored(self, values: Values, positions: Any, shape: tuple[int, int]) -> Any:
         if values.array.dtype != object:
-            return widen(values.array.reshape(-1)[positions].reshape(shape))
+            flat = values.array if values.array.ndim == 1 else values.array.flat
+            return widen(flat[positions].reshape(shape))
         if values.wide is None:
             values.wide = self._numbers(values.array.reshape(-1).tolist(), (1, values.array.size))
         pieces = [(piece.planes[:, 0, positions], piece.good) for piece in parts(values.wide)]
