@@ -44,7 +44,7 @@ def HeunG(
     Examples
     --------
     >>> import triterm as tt
-    >>> print(f"{tt.maple.HeunG(4, "9/4", "3/2", "3/2", "1/2", 2, -5):.12f}")
+    >>> print(f"{tt.maple.HeunG(4, 2.25, 1.5, 1.5, 0.5, 2, -5):.12f}")
     0.111111111111
     """
     return evaluate("g", False, (a, q, alpha, beta, gamma, delta, z), digits, exact, error, workers, out)
@@ -70,7 +70,7 @@ def HeunGPrime(
     Examples
     --------
     >>> import triterm as tt
-    >>> print(f"{tt.maple.HeunGPrime(4, "9/4", "3/2", "3/2", "1/2", 2, -5):.12f}")
+    >>> print(f"{tt.maple.HeunGPrime(4, 2.25, 1.5, 1.5, 0.5, 2, -5):.12f}")
     0.024691358025
     """
     return evaluate("g", True, (a, q, alpha, beta, gamma, delta, z), digits, exact, error, workers, out)

@@ -33,7 +33,7 @@ def heun_g(
     Examples
     --------
     >>> import triterm as tt
-    >>> print(f"{tt.heun_g(4, "9/4", "3/2", "3/2", "1/2", 2, -5):.12f}")
+    >>> print(f"{tt.heun_g(4, 2.25, 1.5, 1.5, 0.5, 2, -5):.12f}")
     0.111111111111
     """
     return evaluate("g", False, (a, q, alpha, beta, gamma, delta, z), digits, exact, error, workers, out)
@@ -59,7 +59,7 @@ def heun_g_prime(
     Examples
     --------
     >>> import triterm as tt
-    >>> print(f"{tt.heun_g_prime(4, "9/4", "3/2", "3/2", "1/2", 2, -5):.12f}")
+    >>> print(f"{tt.heun_g_prime(4, 2.25, 1.5, 1.5, 0.5, 2, -5):.12f}")
     0.024691358025
     """
     return evaluate("g", True, (a, q, alpha, beta, gamma, delta, z), digits, exact, error, workers, out)
