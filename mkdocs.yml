@@ -13,6 +13,7 @@ nav:
   - Proofs:
       - Terms: proofs/terms.md
       - Spectra: proofs/spectra.md
+      - Heun functions: proofs/heun.md
   - Benchmarks: benchmarks.md
 
 validation:

@@ -283,9 +283,11 @@ def _escalate(task: Task, estimate: Estimate, scaled: bool) -> None:
             messages[f"{task.what} is NaN: {problem}"] = RuntimeWarning
             refined = _real_beginning(task, lane, wanted)
         except (NoValueError, TooCostlyError) as problem:
-            stand_in = getattr(problem, "stand_in", math.nan)
+            stand_in: Any = getattr(problem, "stand_in", math.nan)
             category: type[Warning] = AccuracyWarning if isinstance(problem, TooCostlyError) else RuntimeWarning
             messages[f"{task.what} is {'NaN' if math.isnan(stand_in) else stand_in}: {problem}"] = category
+            if math.isnan(stand_in) and estimate.value.dtype.kind == "c":
+                stand_in = complex(stand_in, stand_in)
             estimate.value[lane, wanted], estimate.exponent[lane, wanted] = stand_in, 0
             if estimate.error is not None:
                 estimate.error[lane, wanted] = math.inf

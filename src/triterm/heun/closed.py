@@ -1,5 +1,6 @@
 """What exact arithmetic can tell from the recurrence: that a series ends, or that a singular point has no logarithm."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpq, fmpq_poly, nmod
@@ -7,7 +8,7 @@ from flint import fmpq, fmpq_poly, nmod
 from triterm.arithmetic.errors import TooCostlyError
 from triterm.arithmetic.numbers import height, is_zero
 from triterm.heun.kinds import Polynomial
-from triterm.heun.local import Rows, imag, real, with_exponent
+from triterm.heun.local import Operator, Rows, imag, real, value_at, with_exponent
 
 MAX_DEGREE = 20_000
 _MAX_BITS = 3 * 10**8  # Of all the coefficients of a polynomial together.
@@ -31,6 +32,43 @@ def polynomial_solution(rows: Rows, first: Polynomial) -> Polynomial | None:
         terms = _ending(rows, first[: degree + 1], degree, len(rows) - 1)
         if terms is not None:
             return terms
+    return None
+
+
+@dataclass(frozen=True)
+class Elementary:
+    """exp(kappa z) polynomial(z) times (1 - z/s)^rho for each (s, rho) of the powers."""
+
+    kappa: Any
+    powers: list[tuple[Any, Any]]
+    polynomial: Polynomial
+
+    def cofactor(self, z: Any, derivative: bool) -> Any:
+        """The function or its derivative, divided by the exponential and the powers."""
+        value = value_at(self.polynomial, z)
+        if not derivative:
+            return value
+        rate = sum((rho / (z - s) for s, rho in self.powers), self.kappa)
+        return value_at(self.polynomial, z, derivative=True) + rate * value
+
+
+def elementary_solution(operator: Operator) -> Elementary | None:
+    """The solution that is 1 at the simple root 0 of an exact equation, if it has this form."""
+    forms: list[tuple[Any, list[tuple[Any, Any]], Operator]] = [(0, [], operator)]
+    top = operator.p1[len(operator.roots) :]  # If p1/p2 tends to a constant at infinity, that is -kappa.
+    if top and not is_zero(top[0]) and all(map(is_zero, top[1:])):
+        forms.append((-top[0], [], operator.over_exponential(-top[0])))
+    for k, s in enumerate(operator.roots):
+        if not is_zero(s) and operator.order(s) == 1:
+            forms += [
+                (kappa, [*powers, (s, rho)], quotient)
+                for kappa, powers, form in forms
+                for rho, quotient in [form.over_power(k)]
+            ]
+    for kappa, powers, form in forms:
+        polynomial = polynomial_solution(form.local(fmpq(0), singular=True), [fmpq(1)])
+        if polynomial is not None:
+            return Elementary(kappa, powers, polynomial)
     return None
 
 

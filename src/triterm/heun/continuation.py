@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from flint import arb, ctx
@@ -16,6 +16,8 @@ from triterm.heun.taylor import ROUGH, Matrix, Pair, applied, frobenius, product
 # The most work for one value at one precision, in terms of a series; a term of b bits counts 1 + (b/800)^1.5.
 FLOAT_WORK = 400_000
 PROOF_WORK = 20_000_000
+
+_FEW_STEPS = 40  # A path of fewer needs no survey.
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,12 @@ class Solver:
             work = 4 * to_ball(real(-first[0][1])).max(arb(0)) if first else arb(0)
         self.afford(work + max(exponents) - min(exponents))
         fine = 2 * ctx.prec + max(exponents) - min(exponents)  # Tells each point from the roots.
-        for _, _, count in self._walk(sides, first, fine, survey=True):
+        walk = self._walk(sides, first, fine, survey=False)
+        steps = list(islice(walk, _FEW_STEPS))
+        for _, _, count in steps if len(steps) < _FEW_STEPS else self._walk(sides, first, fine, survey=True):
             work += count * (20 + 0.6 * ctx.prec)
             self.afford(work)
-        return [(rows, h) for rows, h, _ in self._walk(sides, first, fine, survey=False)]
+        return [(rows, h) for rows, h, _ in (*steps, *walk)]
 
     def _walk(
         self, sides: list[tuple[Any, Any]], first: Rows | None, fine: int, survey: bool

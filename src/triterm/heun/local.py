@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from triterm.arithmetic.errors import UndecidedError
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.arithmetic.numbers import Ball, is_complex, is_zero, to_ball
-from triterm.heun.kinds import Polynomial
+from triterm.heun.kinds import Polynomial, monic
 
 # Row j is (A_j, B_j, C_j) in sum_j x^j (A_j x^2 y'' + B_j x y' + C_j y) = 0, with A_0 = 1. The coefficients of a
 # series solution obey sum_j Q_j(n - j) u_{n-j} = 0, where Q_j(k) = A_j k (k - 1) + B_j k + C_j.
@@ -43,6 +43,19 @@ class Operator:
                 return type(self)(self.roots[:k] + self.roots[k + 1 :], p1, p0).reduced(keep)
         return self
 
+    def over_power(self, k: int) -> tuple[Any, Self]:
+        """The exponent rho other than 0 at the simple root s number k, and the equation of y / (z - s)^rho."""
+        s, m = self.roots[k], monic(self.roots[:k] + self.roots[k + 1 :])
+        rho = 1 - fmpq(1) * value_at(self.p1, s) / value_at(m, s)
+        quotient = _divided(_plus(self.p1, rho - 1, m), s)[1]  # The remainder is zero, by the choice of rho.
+        return rho, type(self)(self.roots, _plus(self.p1, 2 * rho, m), _plus(self.p0, rho, quotient))
+
+    def over_exponential(self, kappa: Any) -> Self:
+        """The equation of y / exp(kappa z)."""
+        p2 = monic(self.roots)
+        p0 = _plus(self.p0, kappa, _plus(self.p1, kappa, p2))
+        return type(self)(self.roots, _plus(self.p1, 2 * kappa, p2), p0)
+
     def is_regular(self, point: Any) -> bool:
         """Fuchs's condition: where p2 vanishes to order m, p1 does so to order m - 1, and p0 to order m - 2."""
         m = self.order(point)
@@ -65,6 +78,10 @@ class Operator:
         return list(zip_longest(A, B, C, fillvalue=0))
 
 
+def _plus(one: Polynomial, factor: Any, other: Polynomial) -> Polynomial:
+    return [a + factor * b for a, b in zip_longest(one, other, fillvalue=0)]
+
+
 def _divided(polynomial: Polynomial, root: Any) -> tuple[Any, Polynomial]:
     """The remainder and the quotient of a division by z - root."""
     partial = [0]
@@ -73,8 +90,8 @@ def _divided(polynomial: Polynomial, root: Any) -> tuple[Any, Polynomial]:
     return partial[-1], partial[-2:0:-1]
 
 
-def value_at(polynomial: Polynomial, point: Any) -> Any:
-    return _divided(polynomial, point)[0]
+def value_at(polynomial: Polynomial, point: Any, derivative: bool = False) -> Any:
+    return _divided([k * number for k, number in enumerate(polynomial)][1:] if derivative else polynomial, point)[0]
 
 
 def shifted(polynomial: Polynomial, centre: Any) -> Polynomial:

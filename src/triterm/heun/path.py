@@ -12,7 +12,7 @@ from triterm.heun.local import imag, midpoint, real, sign, simplest
 _STRADDLES = "z cannot be placed on one side of a branch cut"
 
 
-def _side(z: Any, s: Any, below: bool) -> int:
+def side_of(z: Any, s: Any, below: bool) -> int:
     """1 if the line from 0 to z passes s at a larger argument, -1 if at a smaller; 0 may stand for not getting there.
 
     The answer holds for all numbers in the balls z and s.
@@ -33,7 +33,7 @@ def along_ray(z: Any, singular: list[Any], below: bool) -> list[Any]:
 
     In the coordinates x + iy = point/z it is a graph over 0 <= x <= 1, with a vertex at the x of each singular point.
     """
-    end, sides = midpoint(z), [_side(z, s, below) for s in singular]
+    end, sides = midpoint(z), [side_of(z, s, below) for s in singular]
     points = [(real(w), imag(w), side) for s, side in zip(singular, sides, strict=True) for w in [midpoint(s) / end]]
     passed = sorted((x, y, side) for x, y, side in points if 0 < x < 1)
     clearances = [

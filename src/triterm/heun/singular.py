@@ -8,8 +8,10 @@ from flint import acb, arb
 
 from triterm.arithmetic.errors import NoValueError, UndecidedError
 from triterm.arithmetic.numbers import is_zero, to_ball
+from triterm.heun.closed import Elementary
 from triterm.heun.continuation import Solver
 from triterm.heun.local import Rows, imag, midpoint, real, sign, simplest, with_exponent
+from triterm.heun.path import side_of
 from triterm.heun.taylor import Pair, scaled, series
 
 _NO_LIMIT = "z is a singular point, at which the function oscillates and has no limit"
@@ -81,6 +83,20 @@ def limit(solver: Solver, s: Any, origin: Any, solution: Callable[[Any], Pair], 
     if derivative:
         direction = direction * (-1 if is_zero(rho) else to_ball(rho)) / h
     raise Unbounded(simplest(direction) if is_zero(imag(rho)) else acb(0, 1))
+
+
+def elementary_limit(form: Elementary, s: Any, below: bool, derivative: bool) -> Any:
+    """The value or the limit at an exact point s, or None if it is not finite. No Wronskian could prove it finite."""
+    factor = to_ball(form.kappa * s).exp()
+    for root, rho in form.powers:
+        if is_zero(root - s):
+            return arb(0) if real(rho) > int(derivative) else None
+        base = simplest(1 - s / root)
+        if is_zero(imag(base)) and base < 0:  # Passing the root at a larger argument turns 1 - z/root by -pi.
+            factor *= acb(to_ball(-side_of(s, root, below) * rho)).exp_pi_i()
+            base = -base
+        factor *= (to_ball(base).log() * to_ball(rho)).exp()
+    return simplest(factor * to_ball(form.cofactor(s, derivative)))
 
 
 def _balls(rows: Rows) -> Rows:

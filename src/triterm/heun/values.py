@@ -52,11 +52,14 @@ class Solution:
                 raise NoValueError("gamma is a negative integer, and only rational parameters can end the series first")
             raise NoValueError("the function does not exist for gamma = 0, -1, -2, ... unless its series ends first")
 
+    @functools.cached_property
+    def elementary(self) -> closed.Elementary | None:
+        return closed.elementary_solution(self.operator) if self.from_singular and self.operator.exact else None
+
     def closed_form(self, z: Any, derivative: bool) -> Any:
         """The value by rational operations, or None."""
         if self.polynomial is not None:
-            terms = [k * term for k, term in enumerate(self.polynomial)][1:] if derivative else self.polynomial
-            return fmpq(0) + value_at(terms, z - self.start)
+            return fmpq(0) + value_at(self.polynomial, z - self.start, derivative)
         if not is_zero(z - self.start):
             return None
         if derivative and self.from_singular:
@@ -161,7 +164,7 @@ class HeunValues(Task):
         if solution.polynomial is None:
             return super().objects(field)
         terms = [field.number(term) for term in solution.polynomial]
-        return field.element(value_at([k * u for k, u in enumerate(terms)][1:] if self.derivative else terms, offset))
+        return field.element(value_at(terms, offset, self.derivative))
 
     def balls(self, field: BallField, wanted: list[int], bits: int, previous: list[Any] | None) -> list[Any]:
         solution, z = self._solution(field), simplest(field.raw(self.inputs[-1], single(0))[0])
@@ -173,6 +176,10 @@ class HeunValues(Task):
         solver = Solver(solution.operator, FLOAT_WORK if field.trusting else PROOF_WORK, bool(self.traits & INEXACT))
         if solution.operator.order(z):
             value = self._limit(field, solution, solver, z, below)
+            scale = value.abs_lower()
+        elif previous is not None and not isinstance(z, Ball) and solution.elementary is not None:
+            # The series lost digits, as they do where the other solution is much the larger.
+            value = singular.elementary_limit(solution.elementary, z, below, self.derivative)
             scale = value.abs_lower()
         else:
             y, slope = solution.pair(solver, z, below)
@@ -186,6 +193,10 @@ class HeunValues(Task):
     def _limit(self, field: BallField, solution: Solution, solver: Solver, s: Any, below: bool) -> Any:
         if not (solution.fuchsian or solution.operator.is_regular(s)):
             raise NoValueError("z is an irregular singular point, at which the function has no limit")
+        if solution.elementary is not None:
+            value = singular.elementary_limit(solution.elementary, s, below, self.derivative)
+            if value is not None:
+                return value
         try:
             return singular.limit(solver, s, solution.start, lambda z: solution.pair(solver, z, below), self.derivative)
         except singular.Unbounded as unbounded:
@@ -206,6 +217,10 @@ class HeunValues(Task):
         if value.rad() <= _TOLERANCE / 8 * scale or self.traits & INEXACT:
             raise NotRealError(_NOT_REAL.format("not proved to be real"))
         raise UndecidedError("the value cannot be told from a real number")
+
+    def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
+        """None is left: balls evaluates polynomials exactly, so the zeros that can be proved come as exact zeros."""
+        return {}
 
     def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
         return bool(ball.rad() <= _TOLERANCE * self._scales.get(field.lane, arb(0)))
