@@ -31,7 +31,7 @@ def lane_positions(values: Values, shape: tuple[int, ...], lanes: slice) -> Any:
     if values.array.shape == shape:
         return lanes
     position = np.unravel_index(np.arange(lanes.start, lanes.stop), shape)[len(shape) - values.array.ndim :]
-    return np.ravel_multi_index(position, values.array.shape, mode="clip")
+    return np.ravel(np.ravel_multi_index(position, values.array.shape, mode="clip"))  # A 0-d array gives a scalar.
 
 
 class ExactField:
