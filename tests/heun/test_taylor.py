@@ -272,6 +272,8 @@ def test_digits_refuses_what_has_no_value():
         heun("d", *GENERIC, 0, digits=5)
     with pytest.raises(PrecisionError, match="limit of"):
         heun("t", *GENERIC, 10**6, digits=5)
+    with pytest.raises(PrecisionError, match="limit of"):
+        heun("g", 3, *GENERIC, "-1e100000", digits=5)
     with pytest.raises(PrecisionError, match="side of a branch cut"):
         heun("g", 3, *GENERIC, acb(2, arb(0, 1e-9)), digits=5)
 

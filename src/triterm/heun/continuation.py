@@ -14,7 +14,7 @@ from triterm.heun.local import Operator, Rows, real
 from triterm.heun.taylor import ROUGH, Matrix, Pair, applied, frobenius, product, step_matrix
 
 # The most work for one value at one precision, in terms of a series; a term of b bits counts 1 + (b/800)^1.5.
-FLOAT_WORK = 400_000
+FLOAT_WORK = 600_000
 PROOF_WORK = 20_000_000
 
 _FEW_STEPS = 40  # A path of fewer needs no survey.
@@ -76,13 +76,19 @@ class Solver:
             lengths = [to_ball(p - q) for p in polygon for q in (0, *self.operator.roots)]
             exponents = [binary_exponent(length) for length in lengths if not length.is_zero()] or [0]
             work = 4 * to_ball(real(-first[0][1])).max(arb(0)) if first else arb(0)
-        self.afford(work + max(exponents) - min(exponents))
-        fine = 2 * ctx.prec + max(exponents) - min(exponents)  # Tells each point from the roots.
+        spread = max(exponents) - min(exponents)
+        each = 20 + 0.6 * ctx.prec + (spread / 600) ** 2
+        self.afford(work + each)
+        fine = 2 * ctx.prec + spread  # Tells each point from the roots.
         walk = self._walk(sides, first, fine, survey=False)
-        steps = list(islice(walk, _FEW_STEPS))
-        for _, _, count in steps if len(steps) < _FEW_STEPS else self._walk(sides, first, fine, survey=True):
-            work += count * (20 + 0.6 * ctx.prec)
-            self.afford(work)
+        steps = []
+        for step in islice(walk, _FEW_STEPS):
+            steps.append(step)
+            self.afford(work + len(steps) * each)
+        if len(steps) == _FEW_STEPS:
+            for _, _, count in self._walk(sides, first, fine, survey=True):
+                work += count * each
+                self.afford(work)
         return [(rows, h) for rows, h, _ in (*steps, *walk)]
 
     def _walk(
