@@ -11,7 +11,7 @@ import pytest
 CEXT = Path(__file__).parents[1] / "cext"
 COMPILE = [
     *shlex.split(os.environ.get("CC", "cc")),
-    *["-std=c11", "-O1", "-g", "-ffp-contract=off", "-fno-omit-frame-pointer"],
+    *["-std=c11", "-O1", "-g1", "-DTT_FREE_INLINING", "-ffp-contract=off", "-fno-omit-frame-pointer"],
     *["-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
     *[f"-I{CEXT}", f"-I{CEXT / 'include'}"],
 ]

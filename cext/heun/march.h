@@ -7,7 +7,7 @@
 
 #define TT_MAX_VERTICES 8
 #define TT_MAX_STEPS 100000
-#define TT_TOLERANCE 5e-13        /* of the promised scale, for an error estimate */
+#define TT_TOLERANCE 3e-13        /* of the promised scale, for an error estimate */
 #define TT_INEXACT_MARGIN 0x1p-13 /* Differences of inexact arguments may cancel to this part of them. */
 
 /* Where a point lies: bit 0 is set below the real axis, and bit 1 at a smaller argument than a complex root[2]. */

@@ -18,7 +18,11 @@
 #define TT_OUTLINE static __declspec(noinline)
 #define TT_PREFETCH(array, k) ((void)0)
 #else
+#ifdef TT_FREE_INLINING /* Much quicker to compile under the sanitizers, and much slower to run. */
+#define TT_INLINE static inline __attribute__((unused))
+#else
 #define TT_INLINE static inline __attribute__((always_inline, unused))
+#endif
 #define TT_OUTLINE static __attribute__((noinline, unused))
 #define TT_PREFETCH(array, k) __builtin_prefetch((const void *)((uintptr_t)(array) + (k) * sizeof *(array)))
 #endif
