@@ -1,5 +1,5 @@
 site_name: triterm
-site_description: Three-term recurrences and tridiagonal spectra, fast in doubles and proved in balls
+site_description: Three-term recurrences, Heun functions and tridiagonal spectra, fast in doubles and proved in balls
 theme:
   name: readthedocs
   highlightjs: false
@@ -7,6 +7,7 @@ theme:
 nav:
   - Quick start: index.md
   - Accuracy: accuracy.md
+  - Heun functions: heun.md
   - Command line: cli.md
   - Reference: reference.md
   - The paper: paper.md

@@ -50,13 +50,23 @@ def best_times(calls: list[Call]) -> tuple[list[float], list[Any]]:
     return times, results
 
 
-def race(ours: Call, peers: dict[str, Call], agree: Callable[[Any, Any], bool], least: float | None) -> list[str]:
-    """Compare with the fastest peer, after a check that every peer has the same answer."""
+def race(
+    ours: Call,
+    peers: dict[str, Call],
+    agree: Callable[[Any, Any], bool],
+    least: float | None,
+    items: tuple[int, int] = (1, 1),
+) -> list[str]:
+    """Compare with the fastest peer, after a check that every peer has the same answer.
+
+    items: how many problems our call and a peer's solve. The times are for one.
+    """
     (seconds, *peer_seconds), (result, *peer_results) = best_times([ours, *peers.values()])
     for name, theirs in zip(peers, peer_results, strict=True):
         if not agree(result, theirs):
             raise SystemExit(f"triterm and {name} disagree")
     fastest, name = min(zip(peer_seconds, peers, strict=True))
+    seconds, fastest = seconds / items[0], fastest / items[1]
     ratio = fastest / seconds
     verdict = ["", ""] if least is None else [f"≥ {least:g}x", _yes(ratio >= least)]
     return [_duration(seconds), name, _duration(fastest), f"{ratio:.2f}x", *verdict]
@@ -81,6 +91,13 @@ def peak_memory(expression: str, most_bytes: float | None) -> list[str]:
     used, idle = _peak_bytes(expression), _peak_bytes("None")
     verdict = ["", ""] if most_bytes is None else [f"≤ {most_bytes / 1e6:.0f} MB", _yes(used <= most_bytes)]
     return [f"{used / 1e6:.0f} MB", "the import alone", f"{idle / 1e6:.0f} MB", "", *verdict]
+
+
+def extra_memory(expression: str, baseline: str, name: str, most_bytes: float) -> list[str]:
+    """By how much the peak resident memory of one new process exceeds that of another."""
+    used, idle = _peak_bytes(expression), _peak_bytes(baseline)
+    verdict = [f"≤ {most_bytes / 1e6:.0f} MB more", _yes(used - idle <= most_bytes)]
+    return [f"{used / 1e6:.0f} MB", name, f"{idle / 1e6:.0f} MB", f"{(used - idle) / 1e6:.0f} MB more", *verdict]
 
 
 def _peak_bytes(expression: str) -> int:

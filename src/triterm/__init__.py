@@ -1,6 +1,6 @@
 """Three-term recurrences and what they describe: fast in doubles, proved in balls."""
 
-from triterm import maple, ufuncs
+from triterm import maple, plot, ufuncs
 from triterm.arithmetic.errors import AccuracyWarning, ConvergenceError, PrecisionError, SingularRecurrenceError
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.chains.birth_death import BirthDeath
@@ -47,6 +47,7 @@ __all__ = [
     "heun_t",
     "heun_t_prime",
     "maple",
+    "plot",
     "show_config",
     "ufuncs",
 ]

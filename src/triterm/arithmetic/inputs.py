@@ -89,11 +89,11 @@ def _snapshot(given: Any) -> NDArray[Any]:
         return np.array(given, order="C")
     array = np.array(given, dtype=object)  # NumPy's own choice of type would round a large int beside a float.
     kinds = set(map(type, array.flat))
-    if kinds <= {float, np.float64} or kinds <= {complex, np.complex128}:
-        return array.astype(float if kinds <= {float, np.float64} else complex)
-    if kinds <= {int, float} and all(abs(entry) <= 2**53 for entry in array.flat if type(entry) is int):
-        return array.astype(float if float in kinds else np.int64)
-    return array
+    if not kinds <= {int, float, np.float64, complex, np.complex128}:
+        return array
+    if int in kinds and any(abs(entry) > 2**53 for entry in array.flat if type(entry) is int):
+        return array
+    return array.astype(complex if kinds & {complex, np.complex128} else np.int64 if kinds == {int} else float)
 
 
 def _fits_doubles(array: NDArray[Any]) -> bool:

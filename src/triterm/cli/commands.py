@@ -1,16 +1,13 @@
 """The commands. Each calls the library once and labels the result."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
 from triterm import BirthDeath, Recurrence
-from triterm.cli.options import command_on, group_on, option, split
+from triterm.cli.options import Keywords, command_on, group_on, option, split
 from triterm.cli.subjects import MODELS, RECURRENCE
 from triterm.cli.tables import Table
-
-Keywords = dict[str, Any]
 
 
 @command_on(

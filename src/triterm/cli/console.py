@@ -45,7 +45,7 @@ class Program(click.Group):
         except OSError as failure:
             _abandon_output()
             return _fail(str(failure))
-        except (ValueError, TypeError, IndexError, ArithmeticError) as failure:
+        except (ValueError, TypeError, IndexError, ArithmeticError, ImportError) as failure:
             return _fail(str(failure))
         return 0
 

@@ -4,6 +4,7 @@ import inspect
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import click
@@ -11,8 +12,11 @@ import click
 from triterm.arithmetic.limits import MAX_DIGITS
 from triterm.cli.console import progress_bar
 from triterm.cli.tables import WRITERS, Table, write
+from triterm.plot.canvas import saved_as
 
 Action = Callable[..., Table]
+Draw = Callable[..., None]
+Keywords = dict[str, Any]
 
 
 def option(*names: str, **settings: Any) -> click.Option:
@@ -74,10 +78,17 @@ _ARITHMETIC = [
     option("--format", type=click.Choice(list(WRITERS)), default="table", show_default=True, help="How to print."),
 ]
 
+_PLOT = option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Draw a figure in place of the table: FILE.png, .svg or .pdf.",
+)
+
 
 @dataclass(frozen=True)
 class Subject:
-    """What a command works on: a recurrence, or one model of a chain. The options are the arguments of build."""
+    """What a command works on: a recurrence, a model of a chain, a function. The options are the arguments of build."""
 
     name: str
     summary: str
@@ -86,9 +97,12 @@ class Subject:
 
 
 def command(
-    name: str, subject: Subject, options: Sequence[click.Parameter], action: Action, help: str
+    name: str, subject: Subject, options: Sequence[click.Parameter], action: Action, help: str, draw: Draw | None
 ) -> click.Command:
-    """A command that writes the table action(the subject, the arithmetic keywords, **the options' values)."""
+    """A command that writes the table action(the subject, the arithmetic keywords, **the options' values).
+
+    Given draw, it has the option --plot, which saves the figure draw(the subject, an Axes, **the options' values).
+    """
 
     def run(digits: int | None, exact: bool, error: bool, workers: int | None, format: str, **values: Any) -> None:
         if bool(digits) + exact + error > 1:
@@ -101,6 +115,13 @@ def command(
             "workers": workers,
         }
         arguments = {str(parameter.name): values.pop(str(parameter.name)) for parameter in subject.options}
+        if path := values.pop("plot", None):
+            if digits or exact or error:
+                raise click.UsageError("--plot draws doubles, so it does not go with --digits, --exact or --error")
+            assert draw is not None
+            with progress_bar(), saved_as(path) as ax:
+                draw(subject.build(**arguments), ax, **values)
+            return
         with progress_bar():
             table = action(
                 subject.build(**arguments), {key: value for key, value in keywords.items() if value}, **values
@@ -108,20 +129,23 @@ def command(
         with progress_bar(wanted=not sys.stdout.isatty()):
             write(table, format, digits, exact, error)
 
-    return click.Command(name, callback=run, params=[*subject.options, *options, *_ARITHMETIC], help=help)
+    params = [*subject.options, *options, *([_PLOT] if draw else []), *_ARITHMETIC]
+    return click.Command(name, callback=run, params=params, help=help)
 
 
 def command_on(subject: Subject, *options: click.Parameter) -> Callable[[Action], click.Command]:
     """Make the decorated action a command of its name, with its docstring as help."""
-    return lambda action: command(action.__name__, subject, options, action, inspect.getdoc(action) or "")
+    return lambda action: command(action.__name__, subject, options, action, inspect.getdoc(action) or "", None)
 
 
-def group_on(subjects: Sequence[Subject], *options: click.Parameter) -> Callable[[Action], click.Group]:
+def group_on(
+    subjects: Sequence[Subject], *options: click.Parameter, draw: Draw | None = None, noun: str = "MODEL"
+) -> Callable[[Action], click.Group]:
     """Make the decorated action a group of its name, with one command for each subject."""
 
     def decorate(action: Action) -> click.Group:
         help = inspect.getdoc(action) or ""
-        commands = [command(each.name, each, options, action, f"{each.summary}\n\n{help}") for each in subjects]
-        return click.Group(action.__name__, commands, help=help, subcommand_metavar="MODEL [OPTIONS]")
+        commands = [command(each.name, each, options, action, f"{each.summary}\n\n{help}", draw) for each in subjects]
+        return click.Group(action.__name__, commands, help=help, subcommand_metavar=f"{noun} [OPTIONS]")
 
     return decorate
