@@ -34,6 +34,12 @@ class StrictFloatingPoint(build_ext):
             self.compiler.compile = compile_in_parallel
         super().build_extensions()
 
+    def run(self) -> None:
+        super().run()
+        include = Path(self.get_ext_fullpath(core.name)).parents[1] / "include"
+        include.mkdir(exist_ok=True)
+        self.copy_file("cext/include/triterm.h", str(include))
+
 
 def in_cext(pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path("cext").glob(pattern) if path.parent.name != "tests")

@@ -1,15 +1,7 @@
 /* Many z for one equation. The points are sorted by their squares, so that each polynomial runs in whole vectors. */
+#include "core/atomic.h"
 #include "heun/cell.h"
 #include "simd/kernels.h"
-
-#ifdef _MSC_VER
-#include <intrin.h>
-#define SET_IF_NULL(place, value) (_InterlockedCompareExchangePointer((void *volatile *)(place), value, NULL) == NULL)
-#define READ(place) ((tt_cell *)_InterlockedCompareExchangePointer((void *volatile *)(place), NULL, NULL))
-#else
-#define SET_IF_NULL(place, value) __sync_bool_compare_and_swap(place, NULL, value)
-#define READ(place) __atomic_load_n(place, __ATOMIC_ACQUIRE)
-#endif
 
 #define MOST_SLOTS 65536 /* A cell takes 770 bytes, so a full table takes 50 MB. */
 #define PROBES 16
@@ -85,12 +77,12 @@ static const tt_cell *cell_of(tt_worker *worker, tt_table *table, tt_square squa
 {
     size_t slot = hash(square), end = slot + PROBES;
     const tt_cell *cell;
-    for (; slot < end && (cell = READ(table->cells + slot % table->slots)) != NULL; slot++)
+    for (; slot < end && (cell = TT_READ(table->cells + slot % table->slots)) != NULL; slot++)
         if (same(cell->square, square)) return cell;
     if (tt_make_cell(worker, &table->equation, square, table->derivative, spare)) return NULL;
     tt_cell *copy = slot < end ? malloc(sizeof *copy) : NULL;
     if (copy) *copy = *spare;
-    if (copy && !SET_IF_NULL(table->cells + slot % table->slots, copy)) free(copy);
+    if (copy && !TT_SET_IF_NULL(table->cells + slot % table->slots, copy)) free(copy);
     return spare;
 }
 

@@ -5,7 +5,7 @@ from triterm.arithmetic.errors import AccuracyWarning, ConvergenceError, Precisi
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.chains.birth_death import BirthDeath
 from triterm.chains.models import BinaryChoice, VacillatingVoter
-from triterm.config import __version__, show_config
+from triterm.config import __version__, get_include, show_config
 from triterm.heun.equations import ConfluentHeun, GeneralHeun
 from triterm.heun.functions import (
     heun_b,
@@ -36,6 +36,7 @@ __all__ = [
     "VacillatingVoter",
     "__version__",
     "eigvals_tridiagonal",
+    "get_include",
     "heun_b",
     "heun_b_prime",
     "heun_c",

@@ -2,6 +2,7 @@
 
 import platform
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 import flint
 import numpy as np
@@ -13,6 +14,11 @@ try:
     __version__ = version("triterm")
 except PackageNotFoundError:  # A source tree that was built in place.
     __version__ = "unknown"
+
+
+def get_include() -> str:
+    """The folder that holds ``triterm.h``, for extensions that cimport ``triterm.capi``."""
+    return str(Path(__file__).with_name("include"))
 
 
 def show_config() -> None:

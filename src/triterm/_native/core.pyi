@@ -45,6 +45,8 @@ def advance_terms(
     exponent: Any,
 ) -> None: ...
 
+C_INTERFACE: dict[str, object]
+HEUN_FOR_NUMBA: int
 POINTS_FOR_A_TABLE: int
 
 def heun_points(
