@@ -9,6 +9,7 @@ nav:
   - Accuracy: accuracy.md
   - Heun functions: heun.md
   - Command line: cli.md
+  - Threads, Numba and clusters: parallel.md
   - Reference: reference.md
   - The paper: paper.md
   - Proofs:

@@ -17,13 +17,16 @@ POLE = arb("inf")  # Stands for a value that is proved infinite, in a call in fl
 
 _lock = threading.RLock()
 _held = threading.local()
+_outer_precisions: list[int] = []  # What the holder of the lock will put back, from the outermost.
 
 
 def _renew_lock() -> None:
-    """A forked child has one thread, and must not wait for a lock that another held."""
+    """A forked child has one thread, and must not wait for a lock that another held, nor keep its precision."""
     global _lock
     if not precision_is_held():
         _lock = threading.RLock()
+        while _outer_precisions:
+            ctx.prec = _outer_precisions.pop()
 
 
 if hasattr(os, "register_at_fork"):
@@ -40,12 +43,15 @@ def working_precision(bits: int) -> Iterator[None]:
     """flint.ctx.prec is one global, so it is set under a lock and put back."""
     with _lock:
         before, was_held = ctx.prec, precision_is_held()
+        depth = len(_outer_precisions)
         try:
+            _outer_precisions.append(before)
             _held.value = True
             ctx.prec = bits
             yield
         finally:
             ctx.prec = before
+            del _outer_precisions[depth:]
             _held.value = was_held
 
 

@@ -1,8 +1,11 @@
 """Run independent jobs on threads. No thread outlives its call, so a later fork is safe."""
 
+import math
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TypeVar
 
 from triterm._native.core import Monitor
@@ -16,9 +19,22 @@ _SECONDS_FOR_A_THREAD = 1e-3
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may run on, or its container's quota if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+    except (OSError, ValueError):
+        return cores
+    return min(cores, math.ceil(quota / period))
+
+
+def default_workers() -> int:
+    """One thread inside a pool of threads or processes, whose owner has already shared out the cores."""
+    processes = sys.modules.get("multiprocessing")
+    if threading.current_thread() is not threading.main_thread() or (processes and processes.parent_process()):
+        return 1
+    cap = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(usable_cores(), int(cap)) if cap.isdecimal() and int(cap) else usable_cores()
 
 
 def run_jobs(
@@ -31,7 +47,8 @@ def run_jobs(
     if len(jobs) == 1 or precision_is_held():
         workers = 1
     elif workers is None:
-        workers = min(usable_cores(), int(seconds / _SECONDS_FOR_A_THREAD))
+        worthwhile = int(seconds / _SECONDS_FOR_A_THREAD)
+        workers = min(default_workers(), worthwhile) if worthwhile > 1 else 1
     monitor = Monitor()
     results: dict[int, Result] = {}
     waiting = iter(range(len(jobs)))
