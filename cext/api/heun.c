@@ -15,11 +15,12 @@ static triterm_status status_of(int outcome)
     }
 }
 
-triterm_status triterm_heun_array(triterm_heun_function function, const triterm_complex *parameters, size_t count,
-                                  const triterm_complex *z, triterm_complex *values, double *errors,
-                                  triterm_status *statuses)
+static triterm_status evaluate(triterm_heun_function function, const triterm_complex *parameters, size_t count,
+                               const triterm_complex *z, triterm_complex *values, double *errors,
+                               triterm_status *statuses)
 {
     if ((unsigned)function > TRITERM_HEUN_T_PRIME || !parameters || (count && !(z && values))) return TRITERM_INVALID;
+    if (count > TT_LONGEST_ARRAY) return TRITERM_INVALID;
     const tt_heun_kind kind = (tt_heun_kind)(function / 2);
     const int derivative = (int)function % 2, known = tt_parameter_count(kind), tabled = count >= TT_POINTS_FOR_A_TABLE;
     tt_worker worker = {tt_default_kernel(), NULL, 0};
@@ -47,6 +48,15 @@ triterm_status triterm_heun_array(triterm_heun_function function, const triterm_
     tt_free_table(table);
     if (tabled) free(outcomes);
     return worst;
+}
+
+triterm_status triterm_heun_array(triterm_heun_function function, const triterm_complex *parameters, size_t count,
+                                  const triterm_complex *z, triterm_complex *values, double *errors,
+                                  triterm_status *statuses)
+{
+    tt_environment saved;
+    tt_enter(&saved);
+    return tt_leave(&saved, evaluate(function, parameters, count, z, values, errors, statuses));
 }
 
 triterm_status triterm_heun(triterm_heun_function function, const triterm_complex *parameters, triterm_complex z,

@@ -1,3 +1,5 @@
+#include <float.h>
+
 #include "api/api.h"
 #include "tridiagonal/spectrum.h"
 
@@ -34,11 +36,11 @@ static tt_status window(const tt_blocks *matrix, int64_t first, int64_t count, d
 
 static int is_window(size_t size, size_t first, size_t count, const double *values)
 {
-    return size > 0 && size <= SIZE_MAX / 64 && first <= size && count <= size - first && (values || !count);
+    return size > 0 && size <= TT_LONGEST_ARRAY && first <= size && count <= size - first && (values || !count);
 }
 
-triterm_status triterm_eigenvalues(size_t size, const double *diagonal, const double *off_diagonal, size_t first,
-                                   size_t count, double *values, double *errors)
+static triterm_status of_matrix(size_t size, const double *diagonal, const double *off_diagonal, size_t first,
+                                size_t count, double *values, double *errors)
 {
     if (!is_window(size, first, count, values) || !diagonal || (size > 1 && !off_diagonal)) return TRITERM_INVALID;
     if (!tt_all_finite(diagonal, size) || !tt_all_finite(off_diagonal, size - 1)) return TRITERM_INVALID;
@@ -48,8 +50,10 @@ triterm_status triterm_eigenvalues(size_t size, const double *diagonal, const do
                        window(&matrix, (int64_t)first, (int64_t)count, values);
     for (size_t k = 0; !failed && errors && k < count; k++)
         errors[k] = isinf(values[k]) ? INFINITY : matrix.absolute_error;
+    /* If the largest entry, about 2^(power - 4), is subnormal, the eigenvalues have lost digits to underflow. */
+    const int subnormal = matrix.absolute_error > 0 && ldexp(1, matrix.power - 4) < DBL_MIN;
     tt_free_blocks(&matrix);
-    return failed ? TRITERM_NO_MEMORY : tt_all_finite(values, count) ? TRITERM_OK : TRITERM_OUT_OF_RANGE;
+    return failed ? TRITERM_NO_MEMORY : tt_all_finite(values, count) && !subnormal ? TRITERM_OK : TRITERM_OUT_OF_RANGE;
 }
 
 static triterm_status chain_window(const tt_blocks *matrix, size_t states, size_t first, size_t count, double *values,
@@ -69,8 +73,8 @@ static triterm_status chain_window(const tt_blocks *matrix, size_t states, size_
     return status;
 }
 
-triterm_status triterm_chain_eigenvalues(size_t states, const double *up, const double *down, size_t first,
-                                         size_t count, double *values, double *errors)
+static triterm_status of_chain(size_t states, const double *up, const double *down, size_t first, size_t count,
+                               double *values, double *errors)
 {
     if (!is_window(states, first, count, values) || !up || !down) return TRITERM_INVALID;
     for (size_t n = 0; n + 1 < states; n++)
@@ -85,4 +89,20 @@ triterm_status triterm_chain_eigenvalues(size_t states, const double *up, const 
         built ? TRITERM_NO_MEMORY : chain_window(&matrix, states, first, count, values, errors);
     tt_free_blocks(&matrix);
     return status;
+}
+
+triterm_status triterm_eigenvalues(size_t size, const double *diagonal, const double *off_diagonal, size_t first,
+                                   size_t count, double *values, double *errors)
+{
+    tt_environment saved;
+    tt_enter(&saved);
+    return tt_leave(&saved, of_matrix(size, diagonal, off_diagonal, first, count, values, errors));
+}
+
+triterm_status triterm_chain_eigenvalues(size_t states, const double *up, const double *down, size_t first,
+                                         size_t count, double *values, double *errors)
+{
+    tt_environment saved;
+    tt_enter(&saved);
+    return tt_leave(&saved, of_chain(states, up, down, first, count, values, errors));
 }

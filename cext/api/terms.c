@@ -27,8 +27,8 @@ static triterm_status terms(size_t count, const double *R, const double *Q, cons
 {
     static const double one[2] = {1, 0}, minus_one[2] = {-1, 0}, zero[2] = {0, 0};
     if (count == 0) return TRITERM_OK;
-    if (!values || (count > 1 && !(R && Q && P)) || (initial && !tt_all_finite(initial, 2 * parts)))
-        return TRITERM_INVALID;
+    if (count > TT_LONGEST_ARRAY || !values || (count > 1 && !(R && Q && P))) return TRITERM_INVALID;
+    if (initial && !tt_all_finite(initial, 2 * parts)) return TRITERM_INVALID;
     tt_terms_state state = {.term = {{0, 0}, {1, 0}}, .probe = {{0, 0}, {1, 0}}};
     for (size_t k = 0; initial && k < parts; k++) {
         state.term[0][k] = initial[parts + k], state.probe[0][k] = -1.3 * initial[parts + k];
@@ -62,13 +62,17 @@ static triterm_status terms(size_t count, const double *R, const double *Q, cons
 triterm_status triterm_terms(size_t count, const double *R, const double *Q, const double *P, const double *initial,
                              double *values, double *errors, int64_t *exponents)
 {
-    return terms(count, R, Q, P, initial, values, errors, exponents, 1);
+    tt_environment saved;
+    tt_enter(&saved);
+    return tt_leave(&saved, terms(count, R, Q, P, initial, values, errors, exponents, 1));
 }
 
 triterm_status triterm_complex_terms(size_t count, const triterm_complex *R, const triterm_complex *Q,
                                      const triterm_complex *P, const triterm_complex *initial, triterm_complex *values,
                                      double *errors, int64_t *exponents)
 {
-    return terms(count, (const double *)R, (const double *)Q, (const double *)P, (const double *)initial,
-                 (double *)values, errors, exponents, 2);
+    tt_environment saved;
+    tt_enter(&saved);
+    return tt_leave(&saved, terms(count, (const double *)R, (const double *)Q, (const double *)P,
+                                  (const double *)initial, (double *)values, errors, exponents, 2));
 }

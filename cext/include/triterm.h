@@ -1,12 +1,14 @@
 /* triterm: three-term recurrences, tridiagonal spectra and Heun functions in doubles. MIT licence.
  *
  * Every function is reentrant, needs no set-up, runs on the calling thread, and never aborts or prints. Inputs are
- * taken as exact. An `error` is an estimate of the absolute error, and any pointer to errors may be NULL.
+ * taken as exact. The caller owns every array, and no output may overlap another array. An `error` is an estimate of
+ * the absolute error, and any pointer to errors may be NULL.
  *
  * Where the Python package would go on to ball arithmetic, this library stops and returns a status. With TRITERM_OK a
- * result is within 1e-12 of its scale; no result is a proof.
+ * result is within 1e-12 of its scale, or within n 1e-16 of it for n > 10^4 terms or rows. No result is a proof.
  *
- * The floating-point environment must be the default one: round to nearest, and no flushing of subnormal numbers.
+ * A call works in the default floating-point environment, whatever the caller's rounding mode, traps or flushing of
+ * subnormal numbers, and leaves the caller's as it was.
  */
 #ifndef TRITERM_H
 #define TRITERM_H
@@ -29,7 +31,7 @@
 extern "C" {
 #endif
 
-/* A call on many values returns the largest status among them. */
+/* A call on many values returns the largest status among them. A later version may add others: test for TRITERM_OK. */
 typedef enum {
     TRITERM_OK = 0,
     TRITERM_OUT_OF_RANGE = 1, /* A result lies outside the range of doubles, and is infinite, subnormal or 0. */
@@ -37,8 +39,8 @@ typedef enum {
     TRITERM_TOO_COSTLY = 3,   /* A Heun function needs more than 100,000 steps. The value is NaN. */
     TRITERM_SINGULAR = 4,     /* A needed R_j is zero, or z is a singular point. The values are NaN. */
     TRITERM_UNDEFINED = 5,    /* a = 0, or gamma = 0, -1, ... (even if the series ends first). The value is NaN. */
-    TRITERM_INVALID = 6,      /* An argument is NULL, out of range or not finite, or a rate is negative. */
-    TRITERM_NO_MEMORY = 7     /* Work space could not be allocated. The results are unspecified. */
+    TRITERM_INVALID = 6,      /* An argument is NULL, out of range or not finite, or a rate is negative. No result. */
+    TRITERM_NO_MEMORY = 7     /* Work space could not be allocated. No result. */
 } triterm_status;
 
 /* Laid out as C's double complex, C++'s std::complex<double> and NumPy's complex128. */
@@ -50,29 +52,31 @@ typedef struct {
 TRITERM_API int triterm_api_version(void);
 
 /* "avx512", "avx2", "neon" or "scalar": the fastest that the processor runs, unless the environment variable
- * TRITERM_KERNEL names another that it runs. */
+ * TRITERM_KERNEL names another that it runs. The first call into the library reads it. */
 TRITERM_API const char *triterm_kernel(void);
 
+/* A phrase in English, never NULL and never to be freed. */
 TRITERM_API const char *triterm_status_message(triterm_status status);
 
 /* C_0 .. C_{count-1} of R_j C_{j+1} - Q_j C_j + P_j C_{j-1} = 0. R, Q and P have count - 1 entries; P[0] is not read.
  * initial is NULL for C_{-1} = 0 and C_0 = 1; or it is {C_0, C_1}, and row 0 is not read.
  * If exponents is not NULL, term j is terms[j] 2^exponents[j], with its error in the same unit, and nothing overflows.
- * The scale of a term is its size; at a change of sign, that of its neighbours. */
+ * The scale of a term is its size; at a change of sign, that of its neighbours. If any term is in doubt
+ * (TRITERM_INACCURATE, TRITERM_SINGULAR), all are NaN. */
 TRITERM_API triterm_status triterm_terms(size_t count, const double *R, const double *Q, const double *P,
                                          const double *initial, double *terms, double *errors, int64_t *exponents);
 TRITERM_API triterm_status triterm_complex_terms(size_t count, const triterm_complex *R, const triterm_complex *Q,
                                                  const triterm_complex *P, const triterm_complex *initial,
                                                  triterm_complex *terms, double *errors, int64_t *exponents);
 
-/* The eigenvalues first to first + count - 1, in ascending order from 0, of the symmetric matrix with size entries on
- * its diagonal and size - 1 beside it. Their scale is the largest absolute row sum. */
+/* The eigenvalues first to first + count - 1, in ascending order and counted from 0, of the symmetric matrix with size
+ * entries on its diagonal and size - 1 beside it. Their scale is the largest absolute row sum. */
 TRITERM_API triterm_status triterm_eigenvalues(size_t size, const double *diagonal, const double *off_diagonal,
                                                size_t first, size_t count, double *values, double *errors);
 
-/* The same for minus the generator of a birth-death chain. up and down have one entry for each state, and up[states -
- * 1] and down[0] are not read. The scale of each eigenvalue is itself, and zero is exact. A positive eigenvalue below
- * 1e-290 comes as 0, with TRITERM_OUT_OF_RANGE. */
+/* The same for minus the generator of a birth-death chain, which goes from n to n + 1 at the rate up[n] and to n - 1 at
+ * the rate down[n]. down[0] and up[states - 1] are not read. The scale of each eigenvalue is itself, and zero is exact.
+ * A positive eigenvalue below 1e-290 comes as 0, with TRITERM_OUT_OF_RANGE. */
 TRITERM_API triterm_status triterm_chain_eigenvalues(size_t states, const double *up, const double *down, size_t first,
                                                      size_t count, double *values, double *errors);
 
@@ -96,7 +100,7 @@ TRITERM_API triterm_status triterm_heun(triterm_heun_function function, const tr
                                         triterm_complex z, triterm_complex *value, double *error);
 
 /* The same at count points, by a table of local polynomials from 64 points up. statuses may be NULL; one bad point
- * spoils no other. values must not overlap z. */
+ * spoils no other. A value may differ from that of triterm_heun within their errors. */
 TRITERM_API triterm_status triterm_heun_array(triterm_heun_function function, const triterm_complex *parameters,
                                               size_t count, const triterm_complex *z, triterm_complex *values,
                                               double *errors, triterm_status *statuses);

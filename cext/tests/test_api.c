@@ -31,6 +31,7 @@ static void test_terms(void)
     EXPECT(triterm_terms(SIZE, R, Q, P, NULL, terms, NULL, NULL) == TRITERM_SINGULAR && isnan(terms[9]));
     P[3] = NAN;
     EXPECT(triterm_terms(SIZE, R, Q, P, NULL, terms, NULL, NULL) == TRITERM_INVALID);
+    EXPECT(triterm_terms((size_t)-1, R, Q, P, NULL, terms, NULL, NULL) == TRITERM_INVALID);
     EXPECT(triterm_terms(SIZE, NULL, Q, P, NULL, terms, NULL, NULL) == TRITERM_INVALID);
 
     const triterm_complex ones[3] = {{1, 0}, {1, 0}, {1, 0}}, units[3] = {{0, 1}, {0, 1}, {0, 1}};
@@ -55,6 +56,8 @@ static void test_spectra(void)
     }
     EXPECT(triterm_eigenvalues(1, first, NULL, 0, 1, values, NULL) == TRITERM_OK && values[0] == -1);
     EXPECT(triterm_eigenvalues(SIZE, first, second, SIZE, 1, values, NULL) == TRITERM_INVALID);
+    first[0] = first[1] = second[0] = 1e-320;
+    EXPECT(triterm_eigenvalues(2, first, second, 0, 2, values, NULL) == TRITERM_OUT_OF_RANGE);
 
     for (int n = 0; n < SIZE; n++) first[n] = SIZE - 1 - n, second[n] = 2 * n;
     EXPECT(triterm_chain_eigenvalues(SIZE, first, second, 0, 3, values, errors) == TRITERM_OK);
@@ -81,6 +84,7 @@ static void test_heun(void)
         EXPECT(!statuses[k] && fabs(values[k].re * sqrt(4 - z[k].re) * (1 - z[k].re) - 2) < 1e-12);
     EXPECT(triterm_heun(TRITERM_HEUN_T, parameters, (triterm_complex){0, 1e4}, &value, NULL) == TRITERM_TOO_COSTLY);
     EXPECT(triterm_heun((triterm_heun_function)10, parameters, z[1], &value, NULL) == TRITERM_INVALID);
+    EXPECT(triterm_heun_array(TRITERM_HEUN_G, parameters, (size_t)-1, z, values, NULL, NULL) == TRITERM_INVALID);
     parameters[4].re = -2;
     EXPECT(triterm_heun(TRITERM_HEUN_G, parameters, z[1], &value, NULL) == TRITERM_UNDEFINED && isnan(value.re));
 }
