@@ -10,6 +10,7 @@ nav:
   - Heun functions: heun.md
   - Command line: cli.md
   - Threads, Numba and clusters: parallel.md
+  - C and Cython: embedding.md
   - Reference: reference.md
   - The paper: paper.md
   - Proofs:
