@@ -90,5 +90,7 @@ def rows() -> Iterator[Row]:
         )
 
 
+ROWS = list(rows())
+
 if __name__ == "__main__":
-    main(rows())
+    main(ROWS)

@@ -51,7 +51,7 @@ def test_out(function):
     assert function(*CLOSED, z, out=target) is target
     np.testing.assert_allclose(target, expected, rtol=1e-11)
     assert not out[1::2].any()
-    assert function(*CLOSED, z, out=z) is z
+    assert function(*CLOSED, z, out=(z,)) is z
     np.testing.assert_allclose(z, expected, rtol=1e-11)
     with pytest.raises(ValueError):
         function(*CLOSED, z, out=np.empty(3, complex))

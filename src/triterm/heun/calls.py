@@ -46,6 +46,8 @@ def evaluate(
         if value is not None:
             return value
     mode = Mode(digits, exact, error, workers)
+    if isinstance(out, tuple) and len(out) == 1:  # As a ufunc takes it.
+        (out,) = out
     names = (*(KINDS[kind].names if isinstance(kind, str) else kind.names), "z")
     if out is not None and (not mode.floats or mode.error):
         raise ValueError("out= takes floats alone, so it cannot go with digits=, exact=True or error=True")
