@@ -25,7 +25,7 @@ static tt_complex closed_form(tt_complex z)
 static void test_values(const tt_kernel *kernel, int with_table)
 {
     static const double parameters[6] = {4, 2.25, 1.5, 1.5, 0.5, 2};
-    static const tt_complex odd[] = {{1, 0}, {4, -0.0}, {NAN, 0}, {0, INFINITY}};
+    const tt_complex odd[] = {{1, 0}, {4, -0.0}, {NAN, 0}, {0, INFINITY}};
     static const int outcomes[] = {TT_SINGULAR, TT_SINGULAR, TT_NOT_FINITE, TT_NOT_FINITE};
     tt_complex *z = malloc(POINTS * sizeof *z), *value = malloc(POINTS * sizeof *value);
     double *error = malloc(POINTS * sizeof *error);
