@@ -62,7 +62,7 @@ TRITERM_API const char *triterm_status_message(triterm_status status);
  * initial is NULL for C_{-1} = 0 and C_0 = 1; or it is {C_0, C_1}, and row 0 is not read.
  * If exponents is not NULL, term j is terms[j] 2^exponents[j], with its error in the same unit, and nothing overflows.
  * The scale of a term is its size; at a change of sign, that of its neighbours. If any term is in doubt
- * (TRITERM_INACCURATE, TRITERM_SINGULAR), all are NaN. */
+ * (TRITERM_INACCURATE, TRITERM_SINGULAR), all are NaN. A last term that cancels to zero is in doubt. */
 TRITERM_API triterm_status triterm_terms(size_t count, const double *R, const double *Q, const double *P,
                                          const double *initial, double *terms, double *errors, int64_t *exponents);
 TRITERM_API triterm_status triterm_complex_terms(size_t count, const triterm_complex *R, const triterm_complex *Q,
@@ -99,8 +99,8 @@ typedef enum {
 TRITERM_API triterm_status triterm_heun(triterm_heun_function function, const triterm_complex *parameters,
                                         triterm_complex z, triterm_complex *value, double *error);
 
-/* The same at count points, by a table of local polynomials from 64 points up. statuses may be NULL; one bad point
- * spoils no other. A value may differ from that of triterm_heun within their errors. */
+/* The same at count points, by a table of local polynomials from 64 points up. statuses may be NULL; one bad point,
+ * even a NaN, spoils no other. A value may differ from that of triterm_heun within their errors. */
 TRITERM_API triterm_status triterm_heun_array(triterm_heun_function function, const triterm_complex *parameters,
                                               size_t count, const triterm_complex *z, triterm_complex *values,
                                               double *errors, triterm_status *statuses);

@@ -82,6 +82,9 @@ static void test_heun(void)
     EXPECT(triterm_heun_array(TRITERM_HEUN_G, parameters, SIZE, z, values, NULL, statuses) == TRITERM_SINGULAR);
     for (int k = 1; k < SIZE; k++)
         EXPECT(!statuses[k] && fabs(values[k].re * sqrt(4 - z[k].re) * (1 - z[k].re) - 2) < 1e-12);
+    z[0].re = NAN;
+    EXPECT(triterm_heun_array(TRITERM_HEUN_G, parameters, SIZE, z, values, NULL, statuses) == TRITERM_INVALID);
+    EXPECT(statuses[0] == TRITERM_INVALID && isnan(values[0].re) && !statuses[8] && fabs(values[8].re - 1) < 1e-13);
     EXPECT(triterm_heun(TRITERM_HEUN_T, parameters, (triterm_complex){0, 1e4}, &value, NULL) == TRITERM_TOO_COSTLY);
     EXPECT(triterm_heun((triterm_heun_function)10, parameters, z[1], &value, NULL) == TRITERM_INVALID);
     EXPECT(triterm_heun_array(TRITERM_HEUN_G, parameters, (size_t)-1, z, values, NULL, NULL) == TRITERM_INVALID);
