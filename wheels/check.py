@@ -9,12 +9,11 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from machines import WINE, arm_python, qemu, windows_python, wine
+from machines import arm_python, local_python, qemu, windows_python, wine
 from workshop import HERE, PROJECT, ROOT, TARGETS, Failure, Target, packages_for, pythons, run, tools, wheel_of
 
 MAIN_JOB = HERE / "main_job.py"
 LINUX, ARM, WINDOWS = TARGETS["linux-x86_64"], TARGETS["linux-aarch64"], TARGETS["windows-x86_64"]
-TEST_PACKAGES = ["pytest>=9", "scipy", "sympy", "mpmath"]
 
 
 def audit(scratch: Path) -> None:
@@ -60,15 +59,24 @@ def no_avx(scratch: Path) -> None:
 def installed(target: Target, scratch: Path) -> list[Path]:
     """The module path of the target's wheel, with its dependencies and those of the tests."""
     shutil.unpack_archive(wheel_of(target), scratch / "site", "zip")
-    return [scratch / "site", packages_for(target, [*PROJECT["project"]["dependencies"], *TEST_PACKAGES])]
+    wanted = [*PROJECT["project"]["dependencies"], *PROJECT["project"]["optional-dependencies"]["test"]]
+    if target is WINDOWS:  # pip reads the conditions of a dependency as for this machine.
+        wanted += ["colorama", "tzdata"]
+    return [scratch / "site", packages_for(target, wanted)]
 
 
-def kernel_tests(kernel: str) -> list[object]:
-    """Python's arguments for every test that takes the fixture `kernel`, on this one kernel."""
+def kernel_tests(names: str) -> list[object]:
+    """Python's arguments for every test that takes the fixture `kernel`, on the kernels that `names` selects."""
     takes_kernel = re.compile(r'def test_\w+\([^)]*\bkernel\b|usefixtures\([^)]*"kernel"')
     files = [path for path in sorted(ROOT.glob("tests/**/test_*.py")) if takes_kernel.search(path.read_text("utf-8"))]
-    options = ["-q", "-p", "no:cacheprovider", "--durations=5", "-k", kernel]
+    options = ["-q", "-p", "no:cacheprovider", "--disable-plugin-autoload", "-k", names]
     return ["-m", "pytest", *options, *(path.relative_to(ROOT) for path in files)]
+
+
+def kernels(scratch: Path) -> None:
+    """the x86_64 wheel: the numerical tests on each kernel that this processor runs"""
+    path = ":".join(map(str, installed(LINUX, scratch)))
+    run(local_python(), "-S", *kernel_tests("avx512 or avx2 or scalar"), cwd=ROOT, PYTHONPATH=path)
 
 
 def neon(scratch: Path) -> None:
@@ -82,17 +90,22 @@ def wine_c(scratch: Path) -> None:
     """the tests of the C library, built for Windows, under Wine"""
     run(tools(), HERE / "cross.py", "windows-x86_64", "--c-tests", scratch, quiet=True)
     for source in sorted(ROOT.glob("cext/tests/test_*.c")):
-        run(wine(), scratch / f"{source.stem}.exe", quiet=True, **WINE)
+        run(*wine(), scratch / f"{source.stem}.exe", quiet=True)
         print(source.name)
 
 
 def wine_wheel(scratch: Path) -> None:
-    """the Windows wheel under Wine: the main job, and the numerical tests"""
+    """the Windows wheel under Wine: the main job, and the numerical tests on its fastest kernel"""
     python, path = windows_python(), ";".join(f"Z:{folder}" for folder in installed(WINDOWS, scratch))
-    print(run(*python, MAIN_JOB, cwd=scratch, quiet=True, PYTHONPATH=path, **WINE), end="")
+    print(run(*python, MAIN_JOB, cwd=scratch, quiet=True, PYTHONPATH=path), end="")
+    fastest = "from triterm._native import core; print(core.kernel_name())"
+    kernel = run(*python, "-c", fastest, cwd=scratch, quiet=True, PYTHONPATH=path).strip()
+    print(run(*python, *kernel_tests(kernel), cwd=ROOT, quiet=True, PYTHONPATH=path), end="")
 
 
-CHECKS = {check.__name__.replace("_", "-"): check for check in (audit, native, no_avx, neon, wine_c, wine_wheel)}
+CHECKS = {
+    check.__name__.replace("_", "-"): check for check in (audit, native, kernels, no_avx, neon, wine_c, wine_wheel)
+}
 
 
 def main() -> int:

@@ -56,7 +56,7 @@ def crossed(build_ext: type, target: Target) -> type:
     link_flags = ["-shared", "-s"]
     if "macos" in target.triple:
         link_flags += ["-undefined", "dynamic_lookup"]
-    numpy_headers = packages_for(target, ["numpy"], "--no-compile") / "numpy/_core/include"
+    numpy_headers = packages_for(target, ["numpy"]) / "numpy/_core/include"
 
     class Crossed(build_ext):
         def get_ext_filename(self, name: str) -> str:
@@ -66,7 +66,7 @@ def crossed(build_ext: type, target: Target) -> type:
             return extension.libraries
 
         def build_extensions(self) -> None:
-            self.compiler.set_executables(compiler_so=cc, linker_so=cc + link_flags, linker_exe=cc)
+            self.compiler.set_executables(compiler_so=cc, linker_so=cc + link_flags, linker_exe=[*cc, "-s"])
             self.compiler.set_include_dirs([str(python_headers())])
             self.compiler.set_library_dirs([])
             for extension in self.extensions:

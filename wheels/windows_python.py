@@ -20,4 +20,8 @@ run(*cc, "-municode", HERE / "windows/python.c", "main.lib", "-o", "python.exe",
 
 # Like python.org's, this python3.dll has no code: it forwards each name of the stable ABI.
 forwards = definitions("python3", [f"{name}=python311.{name}" for name, _ in stable_abi()])
-run(ZIG, "lld-link", "/dll", "/noentry", "/machine:x64", f"/def:{forwards}", "/out:python3.dll", cwd=folder)
+(folder / "empty.c").touch()  # With no object, the linker makes no DLL.
+run(*cc, "-c", "empty.c", "-o", "empty.obj", cwd=folder)
+run(
+    ZIG, "lld-link", "empty.obj", "/dll", "/noentry", "/machine:x64", f"/def:{forwards}", "/out:python3.dll", cwd=folder
+)

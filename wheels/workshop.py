@@ -116,12 +116,12 @@ def pip_for(target: Target, action: str, *arguments: object) -> None:
     run(tools(), "-m", "pip", action, *options, *arguments, quiet=True)
 
 
-def packages_for(target: Target, requirements: list[str], *options: str) -> Path:
+def packages_for(target: Target, requirements: list[str]) -> Path:
     """A folder of packages, installed from the target's wheels."""
     return cached(
         f"packages-{target.tag}",
-        (requirements, options),
-        lambda folder: pip_for(target, "install", "--target", folder, *options, *requirements),
+        requirements,
+        lambda folder: pip_for(target, "install", "--target", folder, "--no-compile", *requirements),
     )
 
 
