@@ -11,6 +11,7 @@ nav:
   - Command line: cli.md
   - Threads, Numba and clusters: parallel.md
   - C and Cython: embedding.md
+  - Platforms: platforms.md
   - Reference: reference.md
   - The paper: paper.md
   - Proofs:
