@@ -77,6 +77,7 @@ cdef int should_stop(void *context) noexcept with gil:
 
 
 include "arithmetic.pxi"
+include "chains.pxi"
 include "embedding.pxi"
 include "heun.pxi"
 include "recurrence.pxi"

@@ -72,6 +72,7 @@ class Task:
     size = 1  # The length of the computation, for the choice of precisions.
     guard = 0  # A guess of the bits that balls lose, beyond the usual.
     quiet_underflow = False
+    may_be_infinite = False  # Whether POLE is an answer like any other, which needs no warning.
     what = "the result"
 
     def __init__(self, inputs: tuple[Formula, ...], tail: tuple[int, ...], shape: tuple[int, ...] = ()) -> None:
@@ -298,7 +299,7 @@ def _escalate(task: Task, estimate: Estimate, scaled: bool) -> None:
             value, error, exponent = map(list, zip(*map(_rounded, refined.balls), strict=True))
         if scaled and max(map(abs, exponent)) == _LARGEST_EXPONENT:
             raise ValueError(f"the exponent of {task.what} is above the limit of 2^62 for scaled=True; use digits=")
-        if any(ball is POLE for ball in refined.balls):
+        if not task.may_be_infinite and any(ball is POLE for ball in refined.balls):
             messages[f"{task.what} has a pole here, and comes as inf"] = RuntimeWarning
         for k in refined.loose:
             negligible = not scaled and exponent[k] < -1080

@@ -9,6 +9,9 @@ from triterm.arithmetic.immutable import Immutable, Recipe
 from triterm.arithmetic.inputs import Argument, Parameters, coefficient, is_array, length_of, parameter
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.modes import Mode, compute
+from triterm.chains.arguments import Start, Times, marked
+from triterm.chains.distribution import Distribution, FirstPassage, GeneratingFunction
+from triterm.chains.fate import Passage, Stationary
 from triterm.chains.rates import Rates, RateTable
 from triterm.chains.spectrum import ChainCharpoly, RelaxationRates, RelaxationTime
 from triterm.recurrence.recurrence import Recurrence
@@ -131,6 +134,170 @@ class BirthDeath(Immutable):
         0.5
         """
         return compute(RelaxationTime(self._rates), Mode(digits, exact, error, workers))
+
+    def stationary(
+        self, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> Any:
+        """The stationary law, each entry to full relative accuracy, in time linear in ``N``.
+
+        Raises
+        ------
+        ValueError
+            If it is not unique. ``distribution(inf, start)`` then gives the one that the chain reaches.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath("N-n", "n", N=3).stationary(exact=True).tolist()
+        [1/8, 3/8, 3/8, 1/8]
+        """
+        return compute(Stationary(self._rates), Mode(digits, exact, error, workers))
+
+    def distribution(
+        self,
+        t: Any,
+        start: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """``P(n, t)``, of shape ``t.shape + (N + 1,)``: never negative, and right to 1e-10 of each entry above 1e-280.
+
+        Parameters
+        ----------
+        t : number or array
+            From 0 to ``inf``. The cost does not grow with it.
+        start : int or sequence
+            A state, or a distribution over the ``N + 1`` states.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath("N-n", "n", N=2).distribution([0, 1, float("inf")], start=0).round(4)
+        array([[1.    , 0.    , 0.    ],
+               [0.3222, 0.4908, 0.1869],
+               [0.25  , 0.5   , 0.25  ]])
+        """
+        return compute(Distribution(self._rates, Start(start, self.N), Times(t)), Mode(digits, exact, error, workers))
+
+    def generating_function(
+        self,
+        z: Any,
+        t: Any,
+        start: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """``G(z, t)``, the sum of ``P(n, t) z^n``. ``z`` and ``t`` broadcast; ``start`` is as in `distribution`.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath("N-n", "n", N=2).generating_function(3, "inf", start=0, exact=True)
+        4
+        """
+        return compute(
+            GeneratingFunction(self._rates, Start(start, self.N), Times(t), z), Mode(digits, exact, error, workers)
+        )
+
+    def mean_first_passage(
+        self,
+        start: Any,
+        target: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The mean time to first reach a target, in time linear in ``N``; ``inf`` if the chain may never get there.
+
+        Parameters
+        ----------
+        start : int or sequence
+            A state, or a distribution over the ``N + 1`` states.
+        target : int or collection of ints
+            A state, or several.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath(1, 1, N=10).mean_first_passage(3, [0, 10], exact=True)
+        21/2
+        """
+        task = Passage(self._rates, Start(start, self.N), marked(self.N, target), is_time=True)
+        return compute(task, Mode(digits, exact, error, workers))
+
+    def hitting_probability(
+        self,
+        start: Any,
+        target: Any,
+        before: Any = (),
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The probability of reaching ``target`` before ``before``, each a state or several, in time linear in ``N``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.BirthDeath(1, 1, N=10).hitting_probability(3, 10, before=0, exact=True)
+        3/10
+        """
+        task = Passage(self._rates, Start(start, self.N), marked(self.N, target, before), is_time=False)
+        return compute(task, Mode(digits, exact, error, workers))
+
+    def first_passage_cdf(
+        self,
+        t: Any,
+        start: Any,
+        target: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The probability of having reached a target by the time ``t``, to 1e-10 of itself.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> print(f"{tt.BirthDeath(1, 0, N=2).first_passage_cdf(1, start=0, target=2):.9f}")  # 1 - 2/e
+        0.264241118
+        """
+        task = FirstPassage(self._rates, Start(start, self.N), Times(t), marked(self.N, target), is_density=False)
+        return compute(task, Mode(digits, exact, error, workers))
+
+    def first_passage_pdf(
+        self,
+        t: Any,
+        start: Any,
+        target: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The derivative of `first_passage_cdf`. Mass that starts on a target has no density.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> print(f"{tt.BirthDeath(1, 0, N=2).first_passage_pdf(1, start=0, target=2):.9f}")  # 1/e
+        0.367879441
+        """
+        task = FirstPassage(self._rates, Start(start, self.N), Times(t), marked(self.N, target), is_density=True)
+        return compute(task, Mode(digits, exact, error, workers))
 
 
 def _last_state(up: Any, down: Any, N: Any) -> int:

@@ -1,0 +1,116 @@
+"""p(t) = exp(t A) p in balls: by uniformization, by squaring or by a contour integral, whichever is cheapest.
+
+edges is (up_0, down_1, up_1, ...), each exactly zero or positive. The choice is a heuristic; each method is a proof.
+"""
+
+import math
+
+from flint import arb, arb_mat, ctx
+
+from triterm.arithmetic.errors import TooCostlyError
+from triterm.arithmetic.numbers import binary_exponent, power_of_two
+from triterm.arithmetic.precision import working_precision
+from triterm.arithmetic.progress import report
+from triterm.chains.contour import Contour
+
+_MOST_SECONDS = 3600  # Of estimated work, for one time at one precision.
+
+
+def enclose_distribution(edges: list[arb], start: list[arb], t: arb, bits: int, negligible: float) -> list[arb]:
+    """The entries aim at so many bits, or at a radius of negligible. A state that cannot be reached gets an exact 0."""
+    reached = _reachable(edges, [not weight.is_zero() for weight in start])
+    low, high = reached.index(True), len(reached) - reached[::-1].index(True)
+    edges, p = [rate * t for rate in edges[2 * low : 2 * high - 2]], start[low:high]  # From here on the time is 1.
+    pace = max((up + down).abs_upper() for up, down in zip([*edges[::2], 0], [arb(0), *edges[1::2]], strict=True))
+    if not pace.is_zero():
+        p = _cheapest(edges, p, pace, reached[low:high], bits, negligible)
+    return [p[n - low] if reached[n] else arb(0) for n in range(len(start))]
+
+
+def _reachable(edges: list[arb], reached: list[bool]) -> list[bool]:
+    for n in range(1, len(reached)):
+        reached[n] |= reached[n - 1] and not edges[2 * n - 2].is_zero()
+    for n in reversed(range(len(reached) - 1)):
+        reached[n] |= reached[n + 1] and not edges[2 * n + 1].is_zero()
+    return reached
+
+
+def _cheapest(
+    edges: list[arb], p: list[arb], pace: arb, reached: list[bool], bits: int, negligible: float
+) -> list[arb]:
+    size, doublings = len(p), max(binary_exponent(pace), 0)
+    mean = 2.0 ** min(doublings, 200)
+    jumps = mean + math.sqrt(2 * mean * (ctx.prec + size)) + ctx.prec + size
+    by_jumps = 3e-6 * jumps * size * (1 + (ctx.prec / 1500) ** 1.6)
+    # Squaring has relative errors, and so does not need the precision that tiny entries make the contour ask for.
+    squaring_bits = min(ctx.prec, bits + ctx.prec // 8 + 32) + 2 * doublings
+    by_squaring = 6e-8 * (doublings + 2 * math.sqrt(squaring_bits)) * size**3 * (1 + (squaring_bits / 300) ** 1.6)
+    contour = Contour(edges, p) if min(by_jumps, by_squaring) > 0.05 else None
+    seconds = min(by_jumps, by_squaring, contour.seconds if contour else math.inf)
+    if seconds > _MOST_SECONDS:
+        raise TooCostlyError(f"the distribution in balls would take above the limit of about {_MOST_SECONDS} seconds")
+    if contour and seconds == contour.seconds:
+        return contour.integral()
+    if seconds == by_jumps:
+        return _uniformized(edges, p, pace, reached, negligible)
+    with working_precision(squaring_bits):
+        return _squared(edges, p, pace)
+
+
+def _jump_chain(edges: list[arb], pace: arb) -> tuple[list[arb], list[arb], list[arb]]:
+    """The stochastic matrix B = 1 + A/pace: what each state gets from below, from itself and from above."""
+    ups, downs = [rate / pace for rate in edges[::2]], [rate / pace for rate in edges[1::2]]
+    stays = [1 - up - down for up, down in zip([*ups, 0], [arb(0), *downs], strict=True)]
+    return [arb(0), *ups], stays, [*downs, arb(0)]
+
+
+def _poisson_tail(weight: arb, mean: arb, k: int) -> arb:
+    """Bound the sum of the Poisson weights after the k-th, which is weight: each is at most mean/(k+1) of the last."""
+    ratio = mean / (k + 1)
+    return (weight * ratio / (1 - ratio)).abs_upper() if ratio < 1 else arb(1)
+
+
+def _uniformized(edges: list[arb], p: list[arb], pace: arb, reached: list[bool], negligible: float) -> list[arb]:
+    """exp(A) p is the sum of Poisson(k; pace) B^k p, and no entry of B^k p exceeds 1."""
+    pace = (pace * 1.0625).abs_upper()  # Keeps the diagonal of B away from zero, and so accurate.
+    rises, stays, falls = _jump_chain(edges, pace)
+    weight, total, k = (-pace).exp(), [arb(0)] * len(p), 0
+    while True:
+        total = [so_far + weight * now for so_far, now in zip(total, p, strict=True)]
+        if k % 16 == 15 and k > pace:
+            tail = _poisson_tail(weight, pace, k)
+            least = min(entry.mid() for entry, is_reached in zip(total, reached, strict=True) if is_reached)
+            if tail < negligible or tail < least * power_of_two(-ctx.prec):
+                return [entry + arb(0, tail) for entry in total]
+        rows = zip(rises, [0, *p], stays, p, falls, [*p[1:], 0], strict=False)
+        p = [rise * below + stay * here + fall * above for rise, below, stay, here, fall, above in rows]
+        k += 1
+        weight = weight * pace / k
+        report("jumps", k, max(k + 1, int(float(pace)) + len(p)))
+
+
+def _squared(edges: list[arb], p: list[arb], pace: arb) -> list[arb]:
+    """exp(A) = exp(A / 2^s)^(2^s), with the short step by uniformization. Nothing is subtracted."""
+    size, terms = len(p), math.isqrt(ctx.prec) + 1
+    pace = (pace * 1.0625).abs_upper()
+    squarings = max(binary_exponent(pace) + terms, 0)
+    mean = pace * power_of_two(-squarings)
+    B, identity = arb_mat(size, size), arb_mat(size, size)
+    for n, row in enumerate(zip(*_jump_chain(edges, pace), strict=True)):
+        identity[n, n] = 1
+        for m, entry in enumerate(row, n - 1):
+            if 0 <= m < size:
+                B[n, m] = entry
+    step = identity
+    for k in range(terms, 0, -1):
+        step = identity + B * step * (mean / k)
+    step *= (-mean).exp()
+    tail = arb(0, _poisson_tail(mean**terms / arb.fac_ui(terms), mean, terms))
+    for m in range(size):  # Where m cannot reach n, every power of B is zero, and there is no tail.
+        for n, is_reached in enumerate(_reachable(edges, [n == m for n in range(size)])):
+            if is_reached:
+                step[n, m] += tail
+    for done in range(1, squarings + 1):
+        step *= step
+        report("squarings", done, squarings)
+    return list((step * arb_mat(size, 1, p)).entries())

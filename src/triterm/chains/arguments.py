@@ -1,0 +1,120 @@
+"""The starts, targets and times that the methods of a chain take."""
+
+import math
+from collections.abc import Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from triterm.arithmetic.constants import check_range
+from triterm.arithmetic.errors import NotRationalError, shown
+from triterm.arithmetic.fields import BallField, ExactField
+from triterm.arithmetic.formula import INDEXED, ONE, SYMBOLIC, Formula
+from triterm.arithmetic.inputs import Values, coefficient, is_array
+from triterm.arithmetic.limits import integer
+from triterm.arithmetic.precision import working_precision
+from triterm.arithmetic.sampling import Sampling
+
+TARGET, BARRIER = 1, 2  # As in chains.h.
+_SUM_TOLERANCE = 1e-6  # Enough for a distribution in single precision.
+
+
+class Start:
+    """A state or a distribution. A distribution is divided by its sum, which must be 1 but for rounding."""
+
+    def __init__(self, start: Any, N: int) -> None:
+        self.size = N + 1
+        if not is_array(start):
+            state = integer(start, "start", 0, N)
+            self.formula = ONE.window(state, state)
+            return
+        if len(start) != N + 1:
+            raise ValueError(f"start must be a state, or a distribution with N + 1 = {N + 1} entries, not {len(start)}")
+        self.formula = coefficient(start, "start", {}).formula
+        check_range(self.formula)
+        total = self._rough_sum()
+        if not abs(total - 1) <= _SUM_TOLERANCE:
+            raise ValueError(f"start must sum to 1, not {total:.9g}")
+
+    def _rough_sum(self) -> float:
+        array = self.formula.args[0].data.array
+        if array.dtype != object:
+            return float(array.sum())
+        try:
+            with working_precision(64):
+                return float(sum(BallField((), 0, False).values(self.formula, range(self.size))))
+        except NotRationalError:
+            if not self.formula.traits & SYMBOLIC:
+                raise
+            return 1.0
+
+    def doubles(self) -> NDArray[np.float64] | None:
+        weights = Sampling((), slice(0, 1), False).doubles(self.formula, self.size)[0]
+        return None if np.isnan(weights).any() else weights
+
+    def objects(self, field: ExactField) -> list[Any]:
+        weights = field.values(self.formula, range(self.size))
+        total = sum(weights[1:], weights[0])
+        return weights if total == 1 else [field.simplify(weight / total) for weight in weights]
+
+
+def marked(N: int, target: Any, before: Any = ()) -> NDArray[np.uint8]:
+    """TARGET, BARRIER or 0 for each state."""
+    marks = np.zeros(N + 1, np.uint8)
+    targets, barriers = _states(target, "target", N), _states(before, "before", N)
+    if not len(targets):
+        raise ValueError("target must hold at least one state")
+    marks[targets] = TARGET
+    for state in barriers[marks[barriers] == TARGET][:1]:
+        raise ValueError(f"state {state} is in both target and before")
+    marks[barriers] = BARRIER
+    return marks
+
+
+def _states(states: Any, name: str, N: int) -> NDArray[np.int64]:
+    if isinstance(states, range) or (isinstance(states, np.ndarray) and states.dtype.kind in "iu"):
+        if isinstance(states, range):
+            ends = (states[0], states[-1]) if states else ()
+        else:
+            ends = (states.min(), states.max()) if states.size else ()
+        for end in ends:
+            integer(end, name, 0, N)
+        array = np.arange(states.start, states.stop, states.step) if isinstance(states, range) else states
+        return array.reshape(-1).astype(np.int64)
+    several = states if is_array(states) or isinstance(states, Set) else [states]
+    return np.array([integer(state, name, 0, N) for state in several], np.int64)
+
+
+def flattened(given: Any, name: str) -> tuple[Formula, tuple[int, ...]]:
+    """A number or an array that adds axes to the result of each lane: its entries by flat position, and its shape."""
+    array = given if isinstance(given, np.ndarray) else np.array(given if is_array(given) else [given], dtype=object)
+    values = Values(array.reshape(-1).tolist() if array.dtype == object else array.reshape(-1), name)
+    shape = array.shape if isinstance(given, np.ndarray) or is_array(given) else ()
+    return Formula("table", (), values, values.traits | INDEXED).named(name), shape
+
+
+class Times:
+    """Times from 0 to inf, in an array of any shape. formula has them by flat position, with 0 in place of inf."""
+
+    def __init__(self, t: Any) -> None:
+        if isinstance(t, np.ndarray) and t.dtype.kind in "fiu":
+            array, self.infinite = t, np.isposinf(t).reshape(-1)
+        else:
+            array = np.array(t, dtype=object)
+            self.infinite = np.array([_is_infinite(entry) for entry in array.flat], bool)
+        self.formula, self.shape = flattened(np.where(self.infinite.reshape(array.shape), 0, array), "t")
+        self.count = array.size
+        check_range(self.formula)
+
+    def doubles(self) -> NDArray[np.float64]:
+        """NaN where doubles cannot hold a time."""
+        return np.where(self.infinite, math.inf, Sampling((), slice(0, 1), False).doubles(self.formula, self.count)[0])
+
+
+def _is_infinite(time: Any) -> bool:
+    if isinstance(time, str):
+        return time.strip().lower() in ("inf", "+inf", "infinity")
+    if is_array(time):
+        raise ValueError(f"t must be a number or a rectangular array, but it holds {shown(time)}")
+    return bool(time == math.inf)

@@ -1,0 +1,230 @@
+"""P(n, t), and what is read from it: its generating function, and the law of a first passage."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from flint import arb
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import NDArray
+
+from triterm._native import core
+from triterm.arithmetic.errors import NotRationalError, UndecidedError
+from triterm.arithmetic.fields import BallField, ExactField
+from triterm.arithmetic.formula import Formula, broadcast
+from triterm.arithmetic.modes import Estimate
+from triterm.arithmetic.numbers import is_zero
+from triterm.arithmetic.progress import report
+from triterm.arithmetic.sampling import Sampling
+from triterm.chains.advance import enclose_distribution
+from triterm.chains.arguments import Start, Times, flattened
+from triterm.chains.fate import ROUNDING, ChainTask, limit_of
+from triterm.chains.pade import pade_factors
+from triterm.chains.rates import Rates
+
+PROMISE = 1e-10
+_SMALLEST_PROMISED = 1e-280
+_SMALL_CHAIN = 101
+_LONGEST = 1e269  # The largest rate times the time that the C core takes.
+
+Doubles = NDArray[np.float64]
+
+
+def _distributions(
+    edges: Any, start: Doubles, times: Doubles, monitor: core.Monitor
+) -> Iterator[tuple[int, Doubles, float]]:
+    """(position, distribution, relative error) for the times that doubles can do. Each goes on from the one before."""
+    rates, origin = edges[0], start / start.sum()
+    p, now, error, hint = origin.copy(), 0.0, ROUNDING, 0
+    horizon = min(_LONGEST / (2.2 * float(rates.max(initial=1e-30))), 1e299)
+    limit = np.empty(len(start))
+    has_limit = (
+        bool((times > horizon).any())
+        and not core.chain_fate(rates, edges[1], start, None, limit, monitor)["overflowed"]
+    )
+    order = np.argsort(times)
+    for done, position in enumerate(order[~np.isnan(times[order])].tolist(), start=1):
+        wanted = float(times[position])
+        if wanted < math.inf:
+            if error > PROMISE / 4:  # Errors have added up over many times, so begin again.
+                p, now, error = origin.copy(), 0.0, ROUNDING
+            added, hint = core.advance_chain(rates, pade_factors(), min(wanted, horizon) - now, p, hint, monitor)
+            if added == math.inf:
+                continue
+            now, error = min(wanted, horizon), error + added
+        if wanted <= horizon:
+            yield position, p, error
+        elif has_limit and wanted == math.inf:
+            yield position, limit, ROUNDING
+        elif has_limit and (abs(p - limit) <= 2 * error * limit + core.NEGLIGIBLE).all():
+            yield position, limit, 3 * error  # Later entries are averages of these, so they stay as near the limit.
+        report("times", done, len(times))
+
+
+class Distribution(ChainTask):
+    """What a subclass reads from the distribution at each time; here, all of it."""
+
+    what = "the distribution"
+    negligible = core.NEGLIGIBLE / 1024  # An error in an entry that does not matter to floats.
+
+    def __init__(
+        self,
+        rates: Rates,
+        start: Start,
+        times: Times,
+        tail: tuple[int, ...] | None = None,
+        others: tuple[Formula, ...] = (),
+    ) -> None:
+        super().__init__(rates, start, (*times.shape, rates.N + 1) if tail is None else tail, (times.formula, *others))
+        self.times = times
+        self.absorbed_edges: Any = []
+
+    def positions(self, time: int) -> Any:
+        """Where in a lane's result the readings at that time go."""
+        width = self.count // self.times.count
+        return np.arange(time * width, (time + 1) * width)
+
+    def time_of(self, position: int) -> int:
+        return position // (self.count // self.times.count)
+
+    def seconds(self) -> float:
+        return 2e-6 * self.size * self.times.count
+
+    def blank(self) -> Estimate:
+        estimate = super().blank()
+        estimate.doubtful = np.ones(estimate.value.shape, bool)
+        return estimate
+
+    def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
+        """(values, errors, whether each is in doubt), from a distribution with the given relative error."""
+        return p, error * p + core.NEGLIGIBLE, error > PROMISE
+
+    def read_objects(self, field: ExactField, edges: list[Any], p: list[Any], positions: list[int]) -> list[Any]:
+        return [p[k % self.size] for k in positions]
+
+    def solve(self, edges: Any, start: Doubles, lane: int, estimate: Estimate, monitor: core.Monitor) -> None:
+        assert estimate.error is not None
+        edges[0][self.absorbed_edges] = edges[1][self.absorbed_edges] = 0
+        for time, p, error in _distributions(edges, start, self.times.doubles(), monitor):
+            where = lane, self.positions(time)
+            estimate.value[where], estimate.error[where], estimate.doubtful[where] = self.read_doubles(
+                edges[0], p, error, where[1]
+            )
+
+    def _at(self, field: ExactField, wanted: Iterable[int], bits: int) -> dict[int, Any]:
+        edges, start = self.rates.objects(field), self.start.objects(field)
+        for k in self.absorbed_edges:
+            edges[k] = field.element(0)
+        by_time: dict[int, list[int]] = {}
+        for k in wanted:
+            by_time.setdefault(self.time_of(k), []).append(k)
+        found: dict[int, Any] = {}
+        for time, positions in by_time.items():
+            t = field.value(self.times.formula, time)
+            if self.times.infinite[time]:
+                p = limit_of(field, edges, start)[0]
+            elif is_zero(t):
+                p = start
+            elif not isinstance(field, BallField):
+                raise NotRationalError(
+                    f"{self.what} is rational only at t = 0 and t = inf; use digits= in place of exact=True"
+                )
+            elif t > 0:
+                p = enclose_distribution(edges, start, t, bits, self.negligible if field.trusting else 0.0)
+            else:
+                raise UndecidedError("t could not be told from zero")
+            found |= zip(positions, self.read_objects(field, edges, p, positions), strict=True)
+        return found
+
+    def objects(self, field: ExactField) -> list[Any]:
+        found = self._at(field, range(self.count), 0)
+        return [found[k] for k in range(self.count)]
+
+    def balls(self, field: BallField, wanted: list[int], bits: int, previous: list[Any] | None) -> list[Any]:
+        found = self._at(field, wanted, bits)
+        return [found[k] for k in wanted]
+
+    def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
+        rational = [
+            is_zero(t) for t in field.values(self.times.formula, range(self.times.count))
+        ]  # 0 stands for inf too.
+        found = self._at(field, [k for k in wanted if rational[self.time_of(k)]], 0)
+        return {k: arb(0) for k, value in found.items() if is_zero(value)}
+
+    def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
+        return bool(ball.rad() < _SMALLEST_PROMISED * PROMISE / 10)
+
+
+class FirstPassage(Distribution):
+    """The probability on the targets once they absorb, or the flux into them."""
+
+    def __init__(self, rates: Rates, start: Start, times: Times, marks: NDArray[np.uint8], is_density: bool) -> None:
+        super().__init__(rates, start, times, times.shape)
+        self.negligible = 0.0 if is_density else self.negligible / self.size
+        self.what, self.is_density = "the law of the first passage", is_density
+        self.targets = np.flatnonzero(marks)
+        edge = np.arange(2 * rates.N)
+        sources, ends = (edge + 1) // 2, edge // 2 + 1 - edge % 2
+        self.absorbed_edges = np.flatnonzero(marks[sources])
+        self.entering = np.flatnonzero(marks[ends] > marks[sources])
+
+    def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
+        weights = rates[self.entering] if self.is_density else np.ones(len(self.targets))
+        value = float((weights * p[(self.entering + 1) // 2 if self.is_density else self.targets]).sum())
+        bound = (error + ROUNDING) * value + core.NEGLIGIBLE * float(weights.sum())
+        # A density has the unit of a rate, so the smallest that is promised scales with the rates into the targets.
+        smallest = _SMALLEST_PROMISED * (max(float(weights.sum()), 1.0) if self.is_density else 1.0)
+        return value if self.is_density else min(value, 1.0), bound, not bound <= PROMISE * max(value, smallest)
+
+    def read_objects(self, field: ExactField, edges: list[Any], p: list[Any], positions: list[int]) -> list[Any]:
+        terms = [edges[k] * p[(k + 1) // 2] for k in self.entering] if self.is_density else [p[n] for n in self.targets]
+        return [field.simplify(sum(terms, field.element(0)))]
+
+
+class GeneratingFunction(Distribution):
+    """The sum of P(n, t) z^n."""
+
+    what = "the generating function"
+    negligible = 0.0
+    quiet_underflow = False
+
+    def __init__(self, rates: Rates, start: Start, times: Times, z: Any) -> None:
+        self.z, shape = flattened(z, "z")
+        tail = broadcast(shape, times.shape)
+        super().__init__(rates, start, times, tail, (self.z,))
+        self._points, self._times = (
+            np.broadcast_to(np.arange(math.prod(s)).reshape(s), tail).ravel() for s in (shape, times.shape)
+        )
+        self._by_time = np.argsort(self._times, kind="stable")
+        self._z_count = math.prod(shape)
+
+    def positions(self, time: int) -> Any:
+        return self._by_time[super().positions(time)]
+
+    def time_of(self, position: int) -> int:
+        return int(self._times[position])
+
+    def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
+        z = Sampling((), slice(0, 1), self.is_complex).doubles(self.z, self._z_count)[0][self._points[positions]]
+        with np.errstate(all="ignore"):
+            value, scale = polyval(z, p), polyval(abs(z), p)
+            bound = polyval(abs(z), (error + ROUNDING * np.arange(1, len(p) + 1)) * p + core.NEGLIGIBLE)
+            # Where balls are cheap, the value is held to itself, although the promise is only for the sum of sizes.
+            return (
+                value,
+                bound,
+                ~(bound <= PROMISE * (abs(value) if self.size <= _SMALL_CHAIN else scale)) | np.isinf(bound),
+            )
+
+    def read_objects(self, field: ExactField, edges: list[Any], p: list[Any], positions: list[int]) -> list[Any]:
+        values = []
+        for k in positions:
+            z, total = field.value(self.z, int(self._points[k])), p[-1]
+            for term in p[-2::-1]:
+                total = total * z + term
+            values.append(field.simplify(total))
+        return values
+
+    def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
+        return bool(ball.rad() < 2.0**-1060)
