@@ -63,3 +63,14 @@ NEGLIGIBLE: float
 
 def chain_fate(rates: Any, rates_lo: Any, start: Any, marks: Any, limit: Any, monitor: Monitor) -> dict[str, Any]: ...
 def advance_chain(rates: Any, factors: Any, t: float, p: Any, steps: int, monitor: Monitor) -> tuple[float, int]: ...
+def evolve(
+    columns: Any,
+    is_real: bool,
+    factors: Any,
+    t: Any,
+    shift: complex,
+    fewest_steps: int,
+    most_steps: int,
+    value: Any,
+    monitor: Monitor,
+) -> tuple[int, float]: ...

@@ -41,3 +41,49 @@ def advance_terms(
         status = kernel.advance_terms(&job)
     if status != TT_OK:
         raise MemoryError("triterm could not allocate its work space")
+
+
+cdef extern from "recurrence/evolve.h" nogil:
+    ctypedef struct tt_complex:
+        double re, im
+    ctypedef struct tt_wide_complex:
+        pass
+    ctypedef struct tt_wide_factor:
+        pass
+    ctypedef struct tt_evolution:
+        size_t size
+        const tt_wide_complex *lower
+        const tt_wide_complex *diagonal
+        const tt_wide_complex *upper
+        const tt_wide_complex *start
+        int is_real
+        const tt_wide_factor *factors
+        int factor_count
+    tt_status tt_evolve(
+        const tt_evolution *, tt_wide_complex, tt_complex, int64_t, int64_t, tt_complex *, int64_t *, double *,
+        const tt_monitor *,
+    )
+
+
+def evolve(
+    const double[:, :, ::1] columns, bint is_real, const double[:, :, ::1] factors, const double[::1] t, shift,
+    int64_t fewest_steps, int64_t most_steps, double[::1] value, Monitor monitor,
+):
+    """columns are lower, diagonal, upper and start, with four doubles for a number. Returns (exponent, error)."""
+    cdef const tt_wide_complex *first = <const tt_wide_complex *>&columns[0, 0, 0]
+    cdef size_t size = columns.shape[1]
+    cdef tt_evolution problem = tt_evolution(
+        size, first, first + size, first + 2 * size, first + 3 * size, is_real,
+        <const tt_wide_factor *>&factors[0, 0, 0], <int>factors.shape[0],
+    )
+    cdef tt_complex by = tt_complex(shift.real, shift.imag)
+    cdef int64_t exponent
+    cdef double error
+    cdef tt_status status
+    with nogil:
+        status = tt_evolve(
+            &problem, (<const tt_wide_complex *>&t[0])[0], by, fewest_steps, most_steps, <tt_complex *>&value[0],
+            &exponent, &error, &monitor.c,
+        )
+    monitor.check(status)
+    return exponent, error

@@ -135,6 +135,14 @@ def pointwise(value: Any, name: str) -> Argument:
     return Argument(value, Formula("lanes", (), values, values.traits).named(name))
 
 
+def flattened(given: Any, name: str) -> tuple[Formula, tuple[int, ...]]:
+    """A number or an array that adds axes to the result of each lane: its entries by flat position, and its shape."""
+    array = given if isinstance(given, np.ndarray) else np.array(given if is_array(given) else [given], dtype=object)
+    values = Values(array.reshape(-1).tolist() if array.dtype == object else array.reshape(-1), name)
+    shape = array.shape if isinstance(given, np.ndarray) or is_array(given) else ()
+    return Formula("table", (), values, values.traits | INDEXED).named(name), shape
+
+
 def _frozen(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value[()]

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from triterm.arithmetic.constants import check_range
 from triterm.arithmetic.errors import NotRationalError, shown
 from triterm.arithmetic.fields import BallField, ExactField
-from triterm.arithmetic.formula import INDEXED, ONE, SYMBOLIC, Formula
-from triterm.arithmetic.inputs import Values, coefficient, is_array
+from triterm.arithmetic.formula import ONE, SYMBOLIC
+from triterm.arithmetic.inputs import coefficient, flattened, is_array
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import Sampling
@@ -84,14 +84,6 @@ def _states(states: Any, name: str, N: int) -> NDArray[np.int64]:
         return array.reshape(-1).astype(np.int64)
     several = states if is_array(states) or isinstance(states, Set) else [states]
     return np.array([integer(state, name, 0, N) for state in several], np.int64)
-
-
-def flattened(given: Any, name: str) -> tuple[Formula, tuple[int, ...]]:
-    """A number or an array that adds axes to the result of each lane: its entries by flat position, and its shape."""
-    array = given if isinstance(given, np.ndarray) else np.array(given if is_array(given) else [given], dtype=object)
-    values = Values(array.reshape(-1).tolist() if array.dtype == object else array.reshape(-1), name)
-    shape = array.shape if isinstance(given, np.ndarray) or is_array(given) else ()
-    return Formula("table", (), values, values.traits | INDEXED).named(name), shape
 
 
 class Times:

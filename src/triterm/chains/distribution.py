@@ -13,15 +13,16 @@ from triterm._native import core
 from triterm.arithmetic.errors import NotRationalError, UndecidedError
 from triterm.arithmetic.fields import BallField, ExactField
 from triterm.arithmetic.formula import Formula, broadcast
+from triterm.arithmetic.inputs import flattened
 from triterm.arithmetic.modes import Estimate
 from triterm.arithmetic.numbers import is_zero
 from triterm.arithmetic.progress import report
 from triterm.arithmetic.sampling import Sampling
 from triterm.chains.advance import enclose_distribution
-from triterm.chains.arguments import Start, Times, flattened
+from triterm.chains.arguments import Start, Times
 from triterm.chains.fate import ROUNDING, ChainTask, limit_of
-from triterm.chains.pade import pade_factors
 from triterm.chains.rates import Rates
+from triterm.recurrence.pade import pade_factors
 
 PROMISE = 1e-10
 _SMALLEST_PROMISED = 1e-280

@@ -10,6 +10,7 @@ from triterm.arithmetic.inputs import Parameters, coefficient, is_array, paramet
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.modes import Mode, compute, flag
 from triterm.recurrence.charpoly import Charpoly
+from triterm.recurrence.evolution import Evolution
 from triterm.recurrence.quotients import ClosedForm, Quotient, Ratios
 from triterm.recurrence.terms import Run, Terms
 from triterm.tridiagonal.spectrum import Spectrum
@@ -251,6 +252,34 @@ class Recurrence(Immutable):
         N, shift = integer(N, "N", 1), parameter(x, "x").formula
         task = Quotient(self._phi(N, N - 1, shift), self._phi(N, N, shift), self._shape, "the continued fraction")
         return compute(task, Mode(digits, exact, error, workers))
+
+    def evolve(
+        self,
+        t: Any,
+        start: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The solution of ``dC_j/dt = R_j C_{j+1} - Q_j C_j + P_j C_{j-1}``, that is ``exp(-t T) start``.
+
+        Parameters
+        ----------
+        t : number or array
+            Of either sign, or complex. The result has the shape ``t.shape + (N + 1,)``.
+        start : sequence
+            ``C_0 .. C_N`` at ``t = 0``. Its length fixes ``N``.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, 0, -1).evolve([0, "pi/3"], [1, 0]).round(6)  # A rotation.
+        array([[ 1.      ,  0.      ],
+               [ 0.5     , -0.866025]])
+        """
+        return compute(Evolution(self._R, self._Q, self._P, t, start, self._shape), Mode(digits, exact, error, workers))
 
     def charpoly(
         self, N: int, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None

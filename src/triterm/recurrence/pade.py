@@ -13,8 +13,8 @@ _POLES = 12  # With two zeros fewer: then |r(x)| <= 1 in the left half-plane, an
 
 
 @functools.cache
-def pade_factors() -> NDArray[np.float64]:
-    """Rows of tt_factor. Each has a conjugate pair of poles over a pair of zeros, and the value 1 at x = 0.
+def wide_pade_factors() -> NDArray[np.float64]:
+    """Rows of tt_wide_factor. Each has a conjugate pair of poles over a pair of zeros, and the value 1 at x = 0.
 
     As one sum of partial fractions the approximant would cancel by 10^6; each of these factors cancels by about 10.
     """
@@ -26,9 +26,17 @@ def pade_factors() -> NDArray[np.float64]:
         )
 
     rows = []
-    with working_precision(128):
+    with working_precision(192):
         for pole, zero in zip(upper_roots(_POLES, -1), [*upper_roots(_POLES - 2, 1), None], strict=True):
             top = 1 if zero is None else (1 - pole / zero) * (1 - pole / zero.conjugate())
-            residue = complex(top / (1 - pole / pole.conjugate()))
-            rows.append([1 - 2 * residue.real, residue.real, residue.imag, float(pole.real), float(pole.imag)])
-    return np.array(rows)
+            residue = top / (1 - pole / pole.conjugate())
+            numbers = acb(1 - 2 * residue.real), residue, pole
+            rows.append([[complex(number), complex(number - complex(number))] for number in numbers])
+    return np.array(rows).view(float)
+
+
+@functools.cache
+def pade_factors() -> NDArray[np.float64]:
+    """Rows of tt_factor: the same in doubles, with the value at x = 0 still exactly 1."""
+    _, residue, pole = wide_pade_factors()[..., :2].transpose(1, 0, 2)
+    return np.column_stack([1 - 2 * residue[:, 0], residue, pole])

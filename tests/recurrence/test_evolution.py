@@ -1,0 +1,114 @@
+"""evolve, against closed forms and mpmath's matrix exponential."""
+
+import math
+import random
+from fractions import Fraction
+
+import flint
+import mpmath
+import numpy as np
+import pytest
+from scipy.special import jv
+from support import assert_float_agrees, assert_tight, contains, gaussian, magnitude
+
+import triterm as tt
+
+
+def by_mpmath(R, Q, P, t, start):
+    size = len(start)
+    A = mpmath.zeros(size)
+    for j in range(size):
+        for k, entry in enumerate((P[j], -Q[j], R[j]), j - 1):
+            if 0 <= k < size:
+                A[j, k] = entry
+    return list(mpmath.expm(A * t) * mpmath.matrix(start))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_problems_agree_with_a_dense_exponential(seed):
+    rng = random.Random(seed)
+    size, kind = rng.randint(1, 7), seed % 4
+
+    def number():
+        value = rng.choice([0, 1, 1, 1, 1]) * rng.uniform(0 if kind == 0 else -1, 1) * 4 ** rng.randint(-2, 2)
+        return complex(value, rng.uniform(-1, 1)) if kind == 3 else value
+
+    R, Q, P, start = ([number() for _ in range(size)] for _ in range(4))
+    t = rng.choice([-1, 1, 1]) * 10 ** rng.uniform(-3, 1) * (1j if kind == 2 else 1)
+    rec = tt.Recurrence(R, Q, P)
+    values, errors = rec.evolve(t, start, error=True)
+    assert values.dtype == (complex if kind > 1 else float)
+    with mpmath.workdps(120):
+        truth = by_mpmath(R, Q, P, t, start)
+    scale = max(map(magnitude, truth))
+    for value, error, ball, true in zip(values, errors, rec.evolve(t, start, digits=30), truth, strict=True):
+        assert_float_agrees(value, error, gaussian(true), scale)
+        assert contains(ball, true, scale / 10**100)
+        assert_tight(ball, 30)
+
+
+def test_a_free_wave_spreads_as_bessel_functions():
+    start = np.zeros(401)
+    start[200] = 1
+    rec = tt.Recurrence("-1/2", 0, "1/2")
+    assert rec.evolve(60, start) == pytest.approx(jv(np.arange(-200, 201), 60), abs=1e-13, rel=0)
+    with flint.ctx.workdps(60):  # The walls are 140 sites beyond the front, which changes no digit here.
+        true = flint.arb(60).bessel_j(7)
+    ball = rec.evolve(60, start, digits=30)[207]
+    assert contains(ball, gaussian(true), Fraction(1, 10**55))
+    assert_tight(ball, 30)
+
+
+@pytest.mark.parametrize("t", [1e-9, 0.3, 1e3, 1e9])
+def test_a_stiff_chain_keeps_its_law_at_any_time(t):
+    N, start = 300, [1] + [0] * 300
+    p = Fraction(-math.expm1(-t * 4 / 3)) / 4
+    binomial = [float(math.comb(N, n) * p**n * (1 - p) ** (N - n)) for n in range(N + 1)]
+    assert tt.BirthDeath("(N-n)/3", "n", N).recurrence.evolve(t, start) == pytest.approx(binomial, abs=1e-14, rel=0)
+
+
+def test_a_jordan_block_gives_the_poisson_law():
+    values = tt.Recurrence(0, 1, 1).evolve(200, [1] + [0] * 399)
+    with mpmath.workdps(30):
+        poisson = [float(mpmath.exp(-200) * mpmath.mpf(200) ** k / mpmath.factorial(k)) for k in range(400)]
+    assert values == pytest.approx(poisson, abs=1e-14, rel=0)
+
+
+def test_a_start_without_the_slowest_mode_decays_faster_and_keeps_its_node():
+    rec = tt.Recurrence(1, 2, 1)
+    assert rec.evolve(300, [1, 0, -1]) == pytest.approx([math.exp(-600), 0, -math.exp(-600)], abs=1e-273)
+    assert rec.evolve("1/3", ["1/3", 0, "-1/3"], digits=20)[1].is_zero()
+
+
+def test_shapes_threads_and_the_time_zero():
+    rec = tt.Recurrence(1, "a j", 1, params={"a": [1, 2]})
+    values = rec.evolve([[0], [1], [2]], [1, "1/3"])
+    assert values.shape == (2, 3, 1, 2)
+    assert values[:, 0, 0].tolist() == [[1, 1 / 3]] * 2
+    assert (rec.evolve([[0], [1], [2]], [1, "1/3"], workers=3) == values).all()
+    assert rec.evolve(0, [1, "1/3"], exact=True)[1, 1] == flint.fmpq(1, 3)
+    assert rec.evolve([], [1, 2]).shape == (2, 0, 2)
+
+
+def test_a_result_beyond_doubles_warns():
+    rec = tt.Recurrence(0, -1, 0)
+    with pytest.warns(RuntimeWarning, match="digits="):
+        assert rec.evolve(1000, [-1]).tolist() == [-math.inf]
+    assert rec.evolve(1000, ["1e-400"])[0] == pytest.approx(float(mpmath.exp(1000) / mpmath.mpf(10) ** 400), rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("t", "start", "message"),
+    [(1, 0, "start must be a sequence"), (1, [], "empty"), (math.nan, [1], "t"), (1, [[1]], "one-dimensional")],
+)
+def test_bad_input_is_named(t, start, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        tt.Recurrence(1, 1, 1).evolve(t, start)
+
+
+def test_only_the_underflow_of_the_whole_vector_warns():
+    rec = tt.Recurrence(0, 1, "1e-100")
+    assert rec.evolve(500, [1, 0, 0])[0] == pytest.approx(math.exp(-500), rel=1e-13)
+    assert rec.evolve(1, [1, "1e-400", 0, 0, 0])[4] == 0
+    with pytest.warns(RuntimeWarning, match="digits="):
+        assert not rec.evolve(900, [1, 0, 0]).any()
