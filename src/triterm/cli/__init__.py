@@ -5,17 +5,21 @@ import click
 import triterm
 from triterm.cli.commands import spectrum, terms
 from triterm.cli.console import Program
+from triterm.cli.dynamics import evolve, passage, stationary
 from triterm.cli.heun import heun
 
 __all__ = ["main"]
 
 
 @click.group(
-    "triterm", cls=Program, commands=[terms, spectrum, heun], context_settings={"help_option_names": ["-h", "--help"]}
+    "triterm",
+    cls=Program,
+    commands=[terms, spectrum, stationary, evolve, passage, heun],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(triterm.__version__, message="triterm %(version)s")
 def main() -> None:
-    """Three-term recurrences, spectra and Heun functions: fast in doubles, proved with --digits.
+    """Three-term recurrences, spectra, birth-death chains and Heun functions: fast in doubles, proved with --digits.
 
     Numbers are exact as typed: 0.3 is 3/10.
     """

@@ -1,11 +1,12 @@
 """The commands. Each calls the library once and labels the result."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
-from triterm import BirthDeath, Recurrence
-from triterm.cli.options import Keywords, command_on, group_on, option, split
+from triterm import BirthDeath, Recurrence, plot
+from triterm.cli.options import LOG, Keywords, command_on, group_on, option, split
 from triterm.cli.subjects import MODELS, RECURRENCE
 from triterm.cli.tables import Table
 
@@ -41,21 +42,31 @@ def terms(
     return Table({"index": range(n)}, mantissas, {"exponent": exponents})
 
 
+def _draw_spectrum(chain: BirthDeath, ax: Any, first: int | None, index: str | None, log: bool) -> None:
+    plot.spectrum(chain, _chosen(chain, first, index), log=log, ax=ax)
+
+
 @group_on(
     MODELS,
     option("--first", type=click.IntRange(1), metavar="K", help="Only the K smallest, the zero included."),
     option("--index", metavar="LIST", help="Only these: 1, or 0,5,-1, or 10:20. Negative ones count from the end."),
+    LOG,
+    draw=_draw_spectrum,
 )
 def spectrum(chain: BirthDeath, keywords: Keywords, first: int | None, index: str | None) -> Table:
     """The relaxation rates of a birth-death chain.
 
     They are the eigenvalues of minus its generator, ascending from 0.
     """
+    chosen = _chosen(chain, first, index)
+    return Table({"index": chosen}, chain.eigenvalues(index=chosen, **keywords))
+
+
+def _chosen(chain: BirthDeath, first: int | None, index: str | None) -> Sequence[int]:
     if first is not None and index is not None:
         raise click.UsageError("give only one of --first and --index")
     every = range(chain.N + 1)
-    chosen = every[:first] if index is None else _select(every, index)
-    return Table({"index": chosen}, chain.eigenvalues(index=chosen, **keywords))
+    return every[:first] if index is None else _select(every, index)
 
 
 def _select(every: range, text: str) -> Sequence[int]:

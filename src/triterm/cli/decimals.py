@@ -24,6 +24,8 @@ def ball_text(parts: Sequence[arb], digits: int) -> list[str]:
     to one more digit than asked has a norm of radii below 0.15 e. Keeping two digits of the radius costs a tenth, and
     1.1 (0.32 + 0.15) e < e. The result is checked all the same, because the ball may be wider.
     """
+    if not all(part.is_finite() for part in parts):  # Such as an infinite mean time; mid_rad_10exp would give zeros.
+        return [*(str(float(part)) for part in parts), "0" if all(part.rad() == 0 for part in parts) else "inf"]
     triples = [part.mid_rad_10exp(digits + 2) for part in parts]
     leading = [power + _length(max(abs(mid), rad)) for mid, rad, power in triples if mid or rad]
     unit = max(leading, default=0) - (digits + 2)

@@ -24,6 +24,18 @@ def option(*names: str, **settings: Any) -> click.Option:
     return click.Option([*names, names[0].lstrip("-").replace("-", "_")], **settings)
 
 
+class _FigureOption(click.Option):
+    """An option that only a command's draw receives."""
+
+
+def for_figure(name: str, **settings: Any) -> click.Option:
+    """An option that needs --plot."""
+    return _FigureOption([name], **settings)
+
+
+LOG = for_figure("--log", is_flag=True, help="A logarithmic scale for the values in the figure.")
+
+
 def number(name: str, help: str) -> click.Option:
     """A required number. It stays the text that was typed, which the library reads exactly."""
     return option(name, required=True, metavar="NUMBER", help=help)
@@ -122,6 +134,9 @@ def command(
             with progress_bar(), saved_as(path) as ax:
                 draw(subject.build(**arguments), ax, **values)
             return
+        for parameter in options:
+            if isinstance(parameter, _FigureOption) and values.pop(str(parameter.name)):
+                raise click.UsageError(f"{parameter.opts[0]} needs --plot FILE")
         with progress_bar():
             table = action(
                 subject.build(**arguments), {key: value for key, value in keywords.items() if value}, **values

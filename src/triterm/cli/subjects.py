@@ -1,7 +1,11 @@
 """How a recurrence and each model of a chain are given on the command line."""
 
+import click
+
 import triterm
+from triterm.cli.numerals import MARKS
 from triterm.cli.options import PARAMS, Subject, coefficient, number, option
+from triterm.cli.rate_table import read_chain
 
 RECURRENCE = Subject(
     "recurrence",
@@ -46,6 +50,16 @@ MODELS = [
             coefficient("--up", "The rate from n to n+1: an expression in n and N, or a list with commas."),
             coefficient("--down", "The rate from n to n-1, likewise."),
             PARAMS,
+        ],
+    ),
+    Subject(
+        "table",
+        "Any birth-death chain, from a table of rates.\n\n"
+        "FILE, or - for standard input, has the columns up and down (or birth and death), and perhaps n (or state).",
+        read_chain,
+        [
+            click.Argument(["file"]),
+            option("--decimal", type=click.Choice(list(MARKS)), help="The decimal mark, where 1,250 is ambiguous."),
         ],
     ),
 ]

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _matplotlib(module: str) -> ModuleType:
+def matplotlib(module: str) -> ModuleType:
     try:
         return importlib.import_module(f"matplotlib.{module}")
     except ModuleNotFoundError as missing:
@@ -24,8 +24,8 @@ def _matplotlib(module: str) -> ModuleType:
 def axes(ax: "Axes | None") -> "Axes":
     """The user's Axes, or that of a new pyplot figure."""
     if ax is None:
-        return _matplotlib("pyplot").subplots(layout="constrained")[1]
-    if not isinstance(ax, _matplotlib("axes").Axes):
+        return matplotlib("pyplot").subplots(layout="constrained")[1]
+    if not isinstance(ax, matplotlib("axes").Axes):
         raise TypeError(f"ax must be a matplotlib Axes, not {shown(ax)}")
     return ax
 
@@ -33,7 +33,7 @@ def axes(ax: "Axes | None") -> "Axes":
 @contextlib.contextmanager
 def saved_as(path: Path) -> Iterator["Axes"]:
     """An Axes that needs no display, and is saved at the end. A bad name is refused before any work is done."""
-    figure = _matplotlib("figure").Figure(layout="constrained")
+    figure = matplotlib("figure").Figure(layout="constrained")
     suffixes = [f".{name}" for name in figure.canvas.get_supported_filetypes() if name != "pgf"]  # That needs TeX.
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"the name {str(path)!r} must end in one of {' '.join(suffixes)}")
