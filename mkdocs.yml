@@ -6,6 +6,7 @@ theme:
 
 nav:
   - Quick start: index.md
+  - Tutorial: tutorial.md
   - Accuracy: accuracy.md
   - Heun functions: heun.md
   - Command line: cli.md
@@ -20,9 +21,14 @@ nav:
       - Heun functions: proofs/heun.md
   - Benchmarks: benchmarks.md
 
+exclude_docs: images/draw.py
+
 validation:
   omitted_files: warn
   anchors: warn
+
+markdown_extensions:
+  - pymdownx.superfences
 
 plugins:
   - search

@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 MODULES = ["triterm", *(module.name for module in pkgutil.walk_packages(triterm.__path__, "triterm."))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 FENCE = re.compile(r"^ *```(\w*)[^\n]*\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
+FILE = re.compile(r'^```csv title="([\w.]+)"\n(.*?)^```', re.MULTILINE | re.DOTALL)
 DOUBLE = re.compile(r"(?<![\d.])((?=0?\.0{0,4}\d{12,17}(?!\d)|[\d.]{13,18}(?![\d.]))\d+\.\d+(?:e[-+]\d+)?)")
 
 
@@ -50,7 +51,7 @@ def commands():
             for example in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
                 command, _, output = example.partition("\n")
                 if command.startswith("triterm"):
-                    yield pytest.param(command, output, id=f"{page.name}:{line}")
+                    yield pytest.param(page, command, output, id=f"{page.name}:{line}")
 
 
 def assert_passes(test):
@@ -80,8 +81,10 @@ def test_the_python_examples_of_a_page(page):
         names = test.globs
 
 
-@pytest.mark.parametrize(("command", "output"), list(commands()))
-def test_a_command_prints_what_is_shown(command, output):
+@pytest.mark.parametrize(("page", "command", "output"), list(commands()))
+def test_a_command_prints_what_is_shown(page, command, output):
+    for name, content in FILE.findall(page.read_text(encoding="utf-8")):
+        Path(name).write_text(content, encoding="utf-8")
     printed = CliRunner().invoke(main, shlex.split(command)[1:], catch_exceptions=False).output
     assert Checker().check_output(output, printed, FLAGS), printed
 

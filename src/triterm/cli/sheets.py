@@ -26,7 +26,9 @@ _MARKS = {  # UTF-32 comes first, as its little-endian mark starts with that of 
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\xfd7zXZ", b"%PDF", b"\x93NUMPY")
 _INVISIBLE = re.compile("[\ufeff\u00ad\u200b-\u200f\u2060\x1a]")
 _COMMENT = re.compile(r'\s*"?#(?!N/[AV]|NV\b|[A-Z/0]+[!?]|#+\s*[,;\t]\s*\d)')  # #N/A and #DIV/0! are failed cells.
-_RULE = re.compile(r"[\s|+:]*[-=]{3}[-=\s|+:]*")
+_RULE = re.compile(r"[\s|+:]*[-=]{3}[-=\s|+:]*|```\w*\s*")
+_UNIT = re.compile(r"[(\[]?(1?/ ?[^\W\d]+|per [^\W\d]+|[^\W\d]+\^?(-1|⁻¹)|[km]?Hz|units?|-|)[)\]]?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}( \d{3})+([.,]\d*)?")
 _DECORATION = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])|[ _.-]?rates?\b|\brates?[ _.-]", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,eE+/-]*")
 _QUOTES = "\"'“”„‘’"
@@ -151,26 +153,32 @@ def find_header(text: str, names: Mapping[str, str], needed: set[str]) -> Header
 
 
 def rows(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """The line and the cells of each row below the header, without empty rows, comments and rules."""
+    """The line and the cells of each row below the header, without empty rows, comments, rules and units."""
     below = itertools.islice(_lines(text), header.line, None)
     lines = ("\n" if _COMMENT.match(line) or _RULE.fullmatch(line) else line for line in below)
     reader, line = _records(lines, header.separator), header.line + 1
     try:
         for record in reader:
             cells = [cell.strip() for cell in record]
-            if any(cells):
+            if any(cells) and not (line == header.line + 1 and _holds_units(cells, header)):
                 yield line, cells if len(cells) == len(header.cells) else _fitted(cells, header, line)
             line = header.line + reader.line_num + 1
     except csv.Error as problem:
         raise LineError(line, f"a quote is misplaced or never closed, or a cell is too long ({problem})") from None
 
 
+def _holds_units(cells: list[str], header: Header) -> bool:
+    """Two dashes alone may be the missing rates of state 0. A third, in place of the state, shows that they are not."""
+    known = [cell for key, cell in zip(header.keys, cells, strict=False) if key]
+    return all(map(_UNIT.fullmatch, known)) and (known.count("-") > 2 or any(cell.strip("-") for cell in known))
+
+
 def _fitted(cells: list[str], header: Header, line: int) -> list[str]:
     """A row of another length than the header, where its columns are not in doubt."""
     width, named = len(header.cells), sum(map(bool, header.cells))
-    if header.separator == "\t":  # Typed by hand, with as many tabs as line the columns up.
+    if header.separator == "\t":  # Typed by hand, with as many tabs or spaces as line the columns up.
         words = " ".join(cells).split()
-        if len(words) == named and not any(" " in cell for cell in cells):
+        if len(words) == named and not any(map(_THOUSANDS.fullmatch, cells)):
             return [words.pop(0) if name else "" for name in header.cells]
     if not any(cells[width:]) and header.separator != " ":
         return (cells + [""] * width)[:width]

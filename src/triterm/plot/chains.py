@@ -27,9 +27,12 @@ def time_as_double(time: Any) -> float:
     if time == math.inf or (isinstance(time, str) and time.strip().lower() in ("inf", "+inf", "infinity")):
         return math.inf
     try:
-        return complex(best_value(parameter(time, "t").formula)).real
+        double = complex(best_value(parameter(time, "t").formula))
     except OverflowError:
         return math.inf
+    if double.imag or double.real < 0:
+        raise ValueError(f"t must be real and not negative, not {shown(time)}")
+    return double.real
 
 
 def _single(chain: Any) -> BirthDeath:
@@ -69,7 +72,11 @@ def _dots(count: int) -> dict[str, Any]:
 
 
 def _visible(values: NDArray[np.float64], log: bool) -> NDArray[np.float64]:
-    return np.where(values >= _SMALLEST, values, np.nan) if flag(log, "log") else values
+    if not flag(log, "log"):
+        return values
+    if not (values >= _SMALLEST).any():
+        raise ValueError("no value is above 1e-280, so a log scale would show nothing")
+    return np.where(values >= _SMALLEST, values, np.nan)
 
 
 def _finish(ax: "Axes", y: str, log: bool) -> "Axes":
@@ -196,7 +203,7 @@ def distribution(chain: BirthDeath, t: Any, start: Any, *, log: bool = False, ax
 def distribution_map(chain: BirthDeath, t: Any, start: Any, *, log: bool = False, ax: "Axes | None" = None) -> "Axes":
     """Draw ``P(n, t)`` as a heat map, with time along x and the state along y.
 
-    The colours reach the largest probability in the later three quarters of the times, so that a sharp start does not
+    The colours reach the largest probability in the later half of the times, so that a sharp start does not
     leave the rest dark. ``ax.collections[-1].set_clim(low, high)`` changes their range.
 
     Parameters
@@ -220,7 +227,7 @@ def distribution_map(chain: BirthDeath, t: Any, start: Any, *, log: bool = False
     times, doubles = _times(t)
     laws = _single(chain).distribution(times, start)
     ax = _time_axis(ax, doubles)
-    colours, top = matplotlib("colors"), laws[len(laws) // 4 :].max()
+    colours, top = matplotlib("colors"), laws[len(laws) // 2 :].max()
     bottom = min(max(laws.min(), top / 10**_DECADES_OF_COLOUR), top / 10) if flag(log, "log") else 0
     norm = (colours.LogNorm if log else colours.Normalize)(bottom, top)
     early, late = doubles[:-1], doubles[1:]
