@@ -8,7 +8,7 @@
 
 #define MOST_JUMPS 200000 /* Their rounding errors may add up, to 2e-11. */
 #define MOST_STEPS 32768
-#define JUMPS_IN_A_FACTOR 8 /* The cost of one factor of one step. */
+#define JUMPS_IN_A_FACTOR 5 /* The cost of one factor of one step. */
 #define AGREEMENT 2e-10
 #define WORK_BETWEEN_POLLS 4000000
 
@@ -16,7 +16,7 @@
 #define JUMP_SCALE 0x1p510
 #define JUMP_FLOOR (1e-306 * JUMP_SCALE)
 #define STEP_SCALE 0x1p990
-#define STEP_FLOOR 0x1p-900
+#define STEP_FLOOR 0x1p-100
 
 typedef struct {
     const tt_chain *chain;
@@ -81,33 +81,61 @@ static tt_status uniformize(run *r, double pace, double mean, double *p, double 
     return TT_OK;
 }
 
-/* One state's part in (1 - h A / pole)^-1, as in fate.c but with the leak sigma = pole / h at every state. All of
- * sigma, leak and pivot lie in the right half-plane, so their sums cancel little. */
+/* One state's part in (1 - h A / pole)^-1, which is where mass ends if it leaks at the rate sigma = pole / h from every
+ * state. For a real sigma all three would be probabilities, so an underflow is never amplified, whatever the rates. */
 typedef struct {
-    tt_complex rise, keep, fall; /* up_n, sigma and down_{n+1}, each over the pivot */
+    tt_complex rise, fall; /* the share that gets to the next state up, and down, before it leaks */
+    tt_complex keep;       /* the share that leaks just here, times twice the residue */
 } elimination;
 
-static void factorise(const run *r, tt_complex sigma, elimination *rows)
+/* Mass leaks at the rate leak, or goes on at the rate onward; *passing gets the share that goes on. Returns the rate at
+ * which the next state loses mass for good by coming back here. All lie in the right half-plane and cancel little. */
+TT_INLINE tt_complex pass(tt_complex leak, double onward, double back, tt_complex *passing)
 {
-    tt_complex leak = sigma;
-    for (int64_t n = 0; n < r->size; n++) {
-        const tt_complex pivot = {leak.re + up(r, n), leak.im}, inverse = c_div((tt_complex){1, 0}, pivot);
-        rows[n] = (elimination){c_scale(inverse, up(r, n)), c_mul(sigma, inverse), c_scale(inverse, down(r, n + 1))};
-        leak = c_add(sigma, c_mul(leak, rows[n].fall));
-    }
+    const tt_complex inverse = c_div((tt_complex){1, 0}, (tt_complex){leak.re + onward, leak.im});
+    const tt_complex leaking = c_mul(leak, inverse);
+    *passing = c_scale(inverse, onward);
+    if (c_size(leaking) > 1e-280) return c_scale(leaking, back);
+    int above, below; /* The pivot is onward, and only the whole of leak back / onward need be in range. */
+    const double ratio = frexp(back, &above) / frexp(onward, &below);
+    return (tt_complex){ldexp(leak.re * ratio, above - below), ldexp(leak.im * ratio, above - below)};
 }
 
-static void apply_factor(int64_t size, const elimination *rows, const tt_factor *f, double *p, tt_complex *kept)
+/* The inner loops are over the factors, whose divisions can then overlap. lost is work space, one for each factor. */
+static void factorise(const run *r, const tt_factor *factors, int count, double h, elimination *rows, tt_complex *lost)
 {
-    tt_complex carried = {0, 0};
-    for (int64_t n = 0; n < size; n++) {
-        carried.re += p[n] + STEP_FLOOR;
-        kept[n] = c_mul(rows[n].keep, carried), carried = c_mul(rows[n].rise, carried);
+    const double pace = 1 / h;
+    memset(lost, 0, (size_t)count * sizeof *lost);
+    for (int64_t n = 0; n < r->size; n++)
+        for (int i = 0; i < count; i++) {
+            elimination *row = rows + i * r->size + n;
+            row->keep = c_add((tt_complex){factors[i].pole_re * pace, factors[i].pole_im * pace}, lost[i]);
+            lost[i] = pass(row->keep, up(r, n), down(r, n + 1), &row->rise);
+        }
+    memset(lost, 0, (size_t)count * sizeof *lost);
+    for (int64_t n = r->size - 1; n >= 0; n--)
+        for (int i = 0; i < count; i++) {
+            elimination *row = rows + i * r->size + n;
+            const tt_complex sigma = {factors[i].pole_re * pace, factors[i].pole_im * pace};
+            const tt_complex twice = {2 * factors[i].residue_re, 2 * factors[i].residue_im};
+            row->keep = c_mul(twice, c_div(sigma, c_add(row->keep, lost[i])));
+            lost[i] = pass(c_add(sigma, lost[i]), down(r, n), n ? up(r, n - 1) : 0, &row->fall);
+        }
+}
+
+/* The sweep up and the sweep down are independent, and share a loop so that they overlap. work has 2 size entries. */
+static void apply_factor(int64_t size, const elimination *rows, double constant, double *p, double *work)
+{
+    tt_complex rising = {0, 0}, falling = {0, 0};
+    double *from_below = work, *from_above = work + size;
+    for (int64_t n = 0, m = size - 1; n < size; n++, m--) {
+        rising.re += p[n];
+        from_below[n] = rows[n].keep.re * rising.re - rows[n].keep.im * rising.im;
+        from_above[m] = rows[m].keep.re * falling.re - rows[m].keep.im * falling.im;
+        falling.re += p[m];
+        rising = c_mul(rows[n].rise, rising), falling = c_mul(rows[m].fall, falling);
     }
-    for (int64_t n = size - 1; n >= 0; n--) {
-        carried = c_add(kept[n], c_mul(rows[n].fall, carried));
-        p[n] = f->constant * p[n] + 2 * (f->residue_re * carried.re - f->residue_im * carried.im);
-    }
+    for (int64_t n = 0; n < size; n++) p[n] = (constant * p[n] + STEP_FLOOR) + (from_below[n] + from_above[n]);
 }
 
 /* Doubles *steps until two runs agree, within a budget of steps. *error stays infinite if they never do. */
@@ -115,19 +143,17 @@ static tt_status step(run *r, const tt_factor *factors, int count, double t, dou
                       int64_t *steps)
 {
     const size_t size = (size_t)r->size;
-    elimination *rows = malloc(size * ((size_t)count * sizeof *rows + 4 * sizeof(double)));
+    elimination *rows = malloc((size + 1) * ((size_t)count * sizeof *rows + 4 * sizeof(double)));
     if (!rows) return TT_NO_MEMORY;
-    tt_complex *kept = (tt_complex *)(rows + (size_t)count * size);
-    double *fine = (double *)(kept + size), *coarse = fine + size;
+    double *fine = (double *)(rows + (size_t)count * size), *coarse = fine + size, *work = coarse + size;
     for (int known = 0; *steps <= MOST_STEPS && (budget -= (double)*steps + 2) > 0; known = 1, *steps *= 2) {
-        const double h = t / (double)*steps;
         double worst = 0;
-        for (int i = 0; i < count; i++)
-            factorise(r, (tt_complex){factors[i].pole_re / h, factors[i].pole_im / h}, rows + (size_t)i * size);
-        for (size_t n = 0; n < size; n++) fine[n] = p[n] * STEP_SCALE;
+        factorise(r, factors, count, t / (double)*steps, rows, (tt_complex *)work);
+        for (size_t n = 0; n < size; n++) fine[n] = p[n] * STEP_SCALE + STEP_FLOOR;
         for (int64_t k = 0; k < *steps; k++) {
             if (stopped_after(r, count * JUMPS_IN_A_FACTOR)) return free(rows), TT_STOPPED;
-            for (int i = 0; i < count; i++) apply_factor(r->size, rows + (size_t)i * size, factors + i, fine, kept);
+            for (int i = 0; i < count; i++)
+                apply_factor(r->size, rows + (size_t)i * size, factors[i].constant, fine, work);
         }
         for (size_t n = 0; known && n < size; n++) {
             const double difference =
@@ -136,7 +162,7 @@ static tt_status step(run *r, const tt_factor *factors, int count, double t, dou
         }
         if (known && worst <= AGREEMENT) {
             /* The finer run is better by orders of magnitude, unless what differs is rounding. */
-            *error = worst / 8 + 0x1p-53 * (64 + 8 * sqrt((double)size) + 32 * (double)*steps);
+            *error = worst / 8 + 0x1p-53 * (256 + (double)size / 2 + 16 * (double)*steps);
             normalise(r, fine, p);
             break;
         }
@@ -150,16 +176,14 @@ tt_status tt_advance(const tt_chain *chain, const tt_factor *factors, int factor
                      double *error, int64_t *steps, const tt_monitor *monitor)
 {
     run r = {chain, monitor, chain->N + 1, 0};
-    double fastest = 0, slowest = INFINITY;
+    double fastest = 0;
     for (int64_t n = 0; n < r.size; n++) fastest = v_max(fastest, up(&r, n) + down(&r, n));
-    for (int64_t k = 0; k < 2 * chain->N; k++)
-        slowest = chain->rates[k] > 0 ? v_min(slowest, chain->rates[k]) : slowest;
     const double pace = 1.0625 * fastest, mean = pace * t, jumps = most_jumps(mean);
     *error = t == 0 || fastest == 0 ? 0 : INFINITY;
-    if (*error == 0 || !(mean < 1e270 && pace < 1e300 && t < 1e300)) return TT_OK;
+    if (*error == 0 || !(pace < 1e305)) return TT_OK;
     const double budget = jumps > MOST_JUMPS ? INFINITY : jumps / (2 * JUMPS_IN_A_FACTOR * factor_count);
     int64_t tried = *steps > 4 ? *steps / 4 : 1;
-    if (budget > 3 * (double)tried + 4 && t > 1e-290 && slowest * t > 1e-290) {
+    if (budget > 3 * (double)tried + 4 && t > 1e-300) {
         const tt_status status = step(&r, factors, factor_count, t, budget, p, error, &tried);
         *steps = tried;
         if (status || *error < INFINITY) return status;

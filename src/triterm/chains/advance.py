@@ -91,7 +91,7 @@ def _uniformized(edges: list[arb], p: list[arb], pace: arb, reached: list[bool],
 
 def _squared(edges: list[arb], p: list[arb], pace: arb) -> list[arb]:
     """exp(A) = exp(A / 2^s)^(2^s), with the short step by uniformization. Nothing is subtracted."""
-    size, terms = len(p), math.isqrt(ctx.prec) + 1
+    size, terms = len(p), math.isqrt(ctx.prec) + 2
     pace = (pace * 1.0625).abs_upper()
     squarings = max(binary_exponent(pace) + terms, 0)
     mean = pace * power_of_two(-squarings)
@@ -105,11 +105,15 @@ def _squared(edges: list[arb], p: list[arb], pace: arb) -> list[arb]:
     for k in range(terms, 0, -1):
         step = identity + B * step * (mean / k)
     step *= (-mean).exp()
-    tail = arb(0, _poisson_tail(mean**terms / arb.fac_ui(terms), mean, terms))
-    for m in range(size):  # Where m cannot reach n, every power of B is zero, and there is no tail.
-        for n, is_reached in enumerate(_reachable(edges, [n == m for n in range(size)])):
-            if is_reached:
-                step[n, m] += tail
+    # B^k[n, m] <= 2^k times the product of B along the way from m to n, as a walk must take each of those steps.
+    tail = _poisson_tail((2 * mean) ** terms / arb.fac_ui(terms), 2 * mean, terms)
+    for m in range(size):
+        step[m, m] += arb(0, tail)
+        for way, states in ((1, range(m + 1, size)), (-1, range(m - 1, -1, -1))):
+            bound = tail
+            for n in states:
+                bound = (bound * B[n, n - way]).abs_upper()
+                step[n, m] += arb(0, bound)
     for done in range(1, squarings + 1):
         step *= step
         report("squarings", done, squarings)

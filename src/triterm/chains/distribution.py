@@ -14,6 +14,7 @@ from triterm.arithmetic.errors import NotRationalError, UndecidedError
 from triterm.arithmetic.fields import BallField, ExactField
 from triterm.arithmetic.formula import Formula, broadcast
 from triterm.arithmetic.inputs import flattened
+from triterm.arithmetic.limits import require_memory
 from triterm.arithmetic.modes import Estimate
 from triterm.arithmetic.numbers import is_zero
 from triterm.arithmetic.progress import report
@@ -27,7 +28,6 @@ from triterm.recurrence.pade import pade_factors
 PROMISE = 1e-10
 _SMALLEST_PROMISED = 1e-280
 _SMALL_CHAIN = 101
-_LONGEST = 1e269  # The largest rate times the time that the C core takes.
 
 Doubles = NDArray[np.float64]
 
@@ -38,28 +38,19 @@ def _distributions(
     """(position, distribution, relative error) for the times that doubles can do. Each goes on from the one before."""
     rates, origin = edges[0], start / start.sum()
     p, now, error, hint = origin.copy(), 0.0, ROUNDING, 0
-    horizon = min(_LONGEST / (2.2 * float(rates.max(initial=1e-30))), 1e299)
-    limit = np.empty(len(start))
-    has_limit = (
-        bool((times > horizon).any())
-        and not core.chain_fate(rates, edges[1], start, None, limit, monitor)["overflowed"]
-    )
     order = np.argsort(times)
     for done, position in enumerate(order[~np.isnan(times[order])].tolist(), start=1):
         wanted = float(times[position])
-        if wanted < math.inf:
-            if error > PROMISE / 4:  # Errors have added up over many times, so begin again.
-                p, now, error = origin.copy(), 0.0, ROUNDING
-            added, hint = core.advance_chain(rates, pade_factors(), min(wanted, horizon) - now, p, hint, monitor)
-            if added == math.inf:
-                continue
-            now, error = min(wanted, horizon), error + added
-        if wanted <= horizon:
+        if wanted == math.inf:
+            if not core.chain_fate(rates, edges[1], start, None, p, monitor)["overflowed"]:
+                yield position, p, ROUNDING
+            continue
+        if error > PROMISE / 4:  # Errors have added up over many times, so begin again.
+            p, now, error = origin.copy(), 0.0, ROUNDING
+        added, hint = core.advance_chain(rates, pade_factors(), wanted - now, p, hint, monitor)
+        if added < math.inf:
+            now, error = wanted, error + added
             yield position, p, error
-        elif has_limit and wanted == math.inf:
-            yield position, limit, ROUNDING
-        elif has_limit and (abs(p - limit) <= 2 * error * limit + core.NEGLIGIBLE).all():
-            yield position, limit, 3 * error  # Later entries are averages of these, so they stay as near the limit.
         report("times", done, len(times))
 
 
@@ -80,6 +71,7 @@ class Distribution(ChainTask):
         super().__init__(rates, start, (*times.shape, rates.N + 1) if tail is None else tail, (times.formula, *others))
         self.times = times
         self.absorbed_edges: Any = []
+        self.promise = PROMISE * max(1.0, self.size / 1e5)
 
     def positions(self, time: int) -> Any:
         """Where in a lane's result the readings at that time go."""
@@ -99,13 +91,14 @@ class Distribution(ChainTask):
 
     def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
         """(values, errors, whether each is in doubt), from a distribution with the given relative error."""
-        return p, error * p + core.NEGLIGIBLE, error > PROMISE
+        return p, error * p + core.NEGLIGIBLE, error > self.promise
 
     def read_objects(self, field: ExactField, edges: list[Any], p: list[Any], positions: list[int]) -> list[Any]:
         return [p[k % self.size] for k in positions]
 
     def solve(self, edges: Any, start: Doubles, lane: int, estimate: Estimate, monitor: core.Monitor) -> None:
         assert estimate.error is not None
+        require_memory(400 * self.size, f"the distribution of {self.size:,} states")
         edges[0][self.absorbed_edges] = edges[1][self.absorbed_edges] = 0
         for time, p, error in _distributions(edges, start, self.times.doubles(), monitor):
             where = lane, self.positions(time)
@@ -147,9 +140,8 @@ class Distribution(ChainTask):
         return [found[k] for k in wanted]
 
     def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
-        rational = [
-            is_zero(t) for t in field.values(self.times.formula, range(self.times.count))
-        ]  # 0 stands for inf too.
+        times = field.values(self.times.formula, range(self.times.count))
+        rational = list(map(is_zero, times))  # 0 stands for inf too.
         found = self._at(field, [k for k in wanted if rational[self.time_of(k)]], 0)
         return {k: arb(0) for k, value in found.items() if is_zero(value)}
 
@@ -173,10 +165,12 @@ class FirstPassage(Distribution):
     def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
         weights = rates[self.entering] if self.is_density else np.ones(len(self.targets))
         value = float((weights * p[(self.entering + 1) // 2 if self.is_density else self.targets]).sum())
-        bound = (error + ROUNDING) * value + core.NEGLIGIBLE * float(weights.sum())
-        # A density has the unit of a rate, so the smallest that is promised scales with the rates into the targets.
-        smallest = _SMALLEST_PROMISED * (max(float(weights.sum()), 1.0) if self.is_density else 1.0)
-        return value if self.is_density else min(value, 1.0), bound, not bound <= PROMISE * max(value, smallest)
+        # Only a target that can be entered has an absolute error.
+        unit = float(weights.sum()) if self.is_density else len(self.entering)
+        bound = (error + ROUNDING) * value + core.NEGLIGIBLE * unit
+        # Where balls are dear, the smallest value that is promised rises with the rates into the targets.
+        smallest = _SMALLEST_PROMISED * (1.0 if self.size <= _SMALL_CHAIN else min(max(unit / 100, 1.0), 1e20))
+        return value if self.is_density else min(value, 1.0), bound, not bound <= self.promise * max(value, smallest)
 
     def read_objects(self, field: ExactField, edges: list[Any], p: list[Any], positions: list[int]) -> list[Any]:
         terms = [edges[k] * p[(k + 1) // 2] for k in self.entering] if self.is_density else [p[n] for n in self.targets]
@@ -188,7 +182,6 @@ class GeneratingFunction(Distribution):
 
     what = "the generating function"
     negligible = 0.0
-    quiet_underflow = False
 
     def __init__(self, rates: Rates, start: Start, times: Times, z: Any) -> None:
         self.z, shape = flattened(z, "z")
@@ -212,11 +205,8 @@ class GeneratingFunction(Distribution):
             value, scale = polyval(z, p), polyval(abs(z), p)
             bound = polyval(abs(z), (error + ROUNDING * np.arange(1, len(p) + 1)) * p + core.NEGLIGIBLE)
             # Where balls are cheap, the value is held to itself, although the promise is only for the sum of sizes.
-            return (
-                value,
-                bound,
-                ~(bound <= PROMISE * (abs(value) if self.size <= _SMALL_CHAIN else scale)) | np.isinf(bound),
-            )
+            scale = np.maximum(abs(value) if self.size <= _SMALL_CHAIN else scale, _SMALLEST_PROMISED)
+            return value, bound, ~(bound <= self.promise * scale) | np.isinf(bound)
 
     def read_objects(self, field: ExactField, edges: list[Any], p: list[Any], positions: list[int]) -> list[Any]:
         values = []
@@ -226,6 +216,3 @@ class GeneratingFunction(Distribution):
                 total = total * z + term
             values.append(field.simplify(total))
         return values
-
-    def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
-        return bool(ball.rad() < 2.0**-1060)
