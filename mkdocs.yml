@@ -19,6 +19,7 @@ nav:
       - Terms: proofs/terms.md
       - Spectra: proofs/spectra.md
       - Heun functions: proofs/heun.md
+      - Chains: proofs/chains.md
   - Benchmarks: benchmarks.md
 
 exclude_docs: images/draw.py

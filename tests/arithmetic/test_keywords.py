@@ -122,6 +122,8 @@ def test_ctrl_c_stops_long_calls():
         "tt.Recurrence('j+1', '0.3(2j+1)', 'j').term(10**7, digits=30)",
         "tt.VacillatingVoter(10**6, 0.3).eigenvalues(workers=2)",
         "tt.VacillatingVoter(3000, 0.3).eigenvalues(digits=300)",
+        "tt.BirthDeath(1, 0, 10**5).distribution(1e5, 0)",
+        "tt.VacillatingVoter(1000, 0.3).distribution(10, 0, digits=300)",
     ]
     script = f"""
 import signal, flint, triterm as tt

@@ -43,7 +43,7 @@ def _cheapest(
     jumps = mean + math.sqrt(2 * mean * (ctx.prec + size)) + ctx.prec + size
     by_jumps = 3e-6 * jumps * size * (1 + (ctx.prec / 1500) ** 1.6)
     # Squaring has relative errors, and so does not need the precision that tiny entries make the contour ask for.
-    squaring_bits = min(ctx.prec, bits + ctx.prec // 8 + 32) + 2 * doublings
+    squaring_bits = min(ctx.prec, bits + ctx.prec // 4 + 32) + 2 * doublings
     by_squaring = 6e-8 * (doublings + 2 * math.sqrt(squaring_bits)) * size**3 * (1 + (squaring_bits / 300) ** 1.6)
     contour = Contour(edges, p) if min(by_jumps, by_squaring) > 0.05 else None
     seconds = min(by_jumps, by_squaring, contour.seconds if contour else math.inf)

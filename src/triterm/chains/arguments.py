@@ -1,16 +1,16 @@
 """The starts, targets and times that the methods of a chain take."""
 
 import math
-from collections.abc import Set
+from collections.abc import Callable, Set
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from triterm.arithmetic.constants import check_range
-from triterm.arithmetic.errors import NotRationalError, shown
+from triterm.arithmetic.errors import NotRationalError, UndecidedError, shown
 from triterm.arithmetic.fields import BallField, ExactField
-from triterm.arithmetic.formula import ONE, SYMBOLIC
+from triterm.arithmetic.formula import ONE, SYMBOLIC, Formula
 from triterm.arithmetic.inputs import coefficient, flattened, is_array
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.precision import working_precision
@@ -18,6 +18,28 @@ from triterm.arithmetic.sampling import Sampling
 
 TARGET, BARRIER = 1, 2  # As in chains.h.
 _SUM_TOLERANCE = 1e-6  # Enough for a distribution in single precision.
+
+
+def nearest_doubles(balls: Callable[[], list[Any]]) -> NDArray[np.float64]:
+    """Real balls, each to 2^-52 of itself or to the smallest subnormal; NaN where that cannot be had.
+
+    For what Sampling refuses because it holds less than a double-double: tiny numbers, and input balls.
+    """
+    with working_precision(256):
+        try:
+            tight = [ball if ball.rel_accuracy_bits() > 54 else math.nan for ball in balls()]
+        except UndecidedError:
+            tight = [math.nan]
+        return np.array(list(map(float, tight)))
+
+
+def _doubles(formula: Formula, count: int, rounded: bool) -> NDArray[np.float64]:
+    values = Sampling((), slice(0, 1), False).doubles(formula, count)[0]
+    missing = np.flatnonzero(np.isnan(values)).tolist() if rounded else []
+    if missing:
+        field = BallField((), 0, False, trusting=True)
+        values[missing] = nearest_doubles(lambda: [field.value(formula, k) for k in missing])
+    return values
 
 
 class Start:
@@ -49,8 +71,9 @@ class Start:
                 raise
             return 1.0
 
-    def doubles(self) -> NDArray[np.float64] | None:
-        weights = Sampling((), slice(0, 1), False).doubles(self.formula, self.size)[0]
+    def doubles(self, rounded: bool) -> NDArray[np.float64] | None:
+        """rounded lets a weight underflow."""
+        weights = _doubles(self.formula, self.size, rounded)
         return None if np.isnan(weights).any() else weights
 
     def objects(self, field: ExactField) -> list[Any]:
@@ -62,7 +85,7 @@ class Start:
 def marked(N: int, target: Any, before: Any = ()) -> NDArray[np.uint8]:
     """TARGET, BARRIER or 0 for each state."""
     marks = np.zeros(N + 1, np.uint8)
-    targets, barriers = _states(target, "target", N), _states(before, "before", N)
+    targets, barriers = _states(target, "target", N), _states(() if before is None else before, "before", N)
     if not len(targets):
         raise ValueError("target must hold at least one state")
     marks[targets] = TARGET
@@ -101,7 +124,9 @@ class Times:
 
     def doubles(self) -> NDArray[np.float64]:
         """NaN where doubles cannot hold a time."""
-        return np.where(self.infinite, math.inf, Sampling((), slice(0, 1), False).doubles(self.formula, self.count)[0])
+        times, rounded = _doubles(self.formula, self.count, False), _doubles(self.formula, self.count, True)
+        times = np.where((rounded >= 2.0**-1022) & (rounded < math.inf), rounded, times)
+        return np.where(self.infinite, math.inf, times)
 
 
 def _is_infinite(time: Any) -> bool:

@@ -1,6 +1,7 @@
 """P(n, t), and what is read from it: its generating function, and the law of a first passage."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -10,17 +11,18 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from triterm._native import core
-from triterm.arithmetic.errors import NotRationalError, UndecidedError
+from triterm.arithmetic.errors import NotRationalError, NoValueError, UndecidedError
 from triterm.arithmetic.fields import BallField, ExactField
 from triterm.arithmetic.formula import Formula, broadcast
 from triterm.arithmetic.inputs import flattened
 from triterm.arithmetic.limits import require_memory
-from triterm.arithmetic.modes import Estimate
+from triterm.arithmetic.modes import Estimate, Mode
 from triterm.arithmetic.numbers import is_zero
+from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.progress import report
 from triterm.arithmetic.sampling import Sampling
 from triterm.chains.advance import enclose_distribution
-from triterm.chains.arguments import Start, Times
+from triterm.chains.arguments import Start, Times, nearest_doubles
 from triterm.chains.fate import ROUNDING, ChainTask, limit_of
 from triterm.chains.rates import Rates
 from triterm.recurrence.pade import pade_factors
@@ -36,13 +38,13 @@ def _distributions(
     edges: Any, start: Doubles, times: Doubles, monitor: core.Monitor
 ) -> Iterator[tuple[int, Doubles, float]]:
     """(position, distribution, relative error) for the times that doubles can do. Each goes on from the one before."""
-    rates, origin = edges[0], start / start.sum()
+    (rates, rates_lo, horizon), origin = edges, start / start.sum()
     p, now, error, hint = origin.copy(), 0.0, ROUNDING, 0
     order = np.argsort(times)
-    for done, position in enumerate(order[~np.isnan(times[order])].tolist(), start=1):
+    for done, position in enumerate(order[times[order] <= horizon].tolist(), start=1):
         wanted = float(times[position])
         if wanted == math.inf:
-            if not core.chain_fate(rates, edges[1], start, None, p, monitor)["overflowed"]:
+            if not core.chain_fate(rates, rates_lo, start, None, p, monitor)["overflowed"]:
                 yield position, p, ROUNDING
             continue
         if error > PROMISE / 4:  # Errors have added up over many times, so begin again.
@@ -58,6 +60,7 @@ class Distribution(ChainTask):
     """What a subclass reads from the distribution at each time; here, all of it."""
 
     what = "the distribution"
+    rounds_start = True
     negligible = core.NEGLIGIBLE / 1024  # An error in an entry that does not matter to floats.
 
     def __init__(
@@ -89,6 +92,27 @@ class Distribution(ChainTask):
         estimate.doubtful = np.ones(estimate.value.shape, bool)
         return estimate
 
+    def floats(self, mode: Mode, scaled: bool) -> Estimate:
+        self._time_doubles = self.times.doubles()
+        return super().floats(mode, scaled)
+
+    def edges(self, lane: int) -> Any:
+        """(hi, lo, the latest time for which they will do). A finite time needs the rates only as doubles."""
+        edges = super().edges(lane)
+        if edges is not None:
+            return *edges, math.inf
+        field = BallField(self.shape, lane, False, trusting=True)
+        with working_precision(256):
+            try:
+                balls = self.rates.objects(field)
+            except (UndecidedError, NoValueError):
+                return None
+        rates = nearest_doubles(lambda: balls)
+        underflowed = any(rate < 2.0**-1022 and not is_zero(ball) for rate, ball in zip(rates, balls, strict=True))
+        # Rates that are off by 2^-1074 move a probability by at most 4 t times that.
+        horizon = core.NEGLIGIBLE * 2.0**70 * 2.0**1000 if underflowed else sys.float_info.max
+        return (rates, np.zeros(len(rates)), horizon) if np.isfinite(rates).all() else None
+
     def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
         """(values, errors, whether each is in doubt), from a distribution with the given relative error."""
         return p, error * p + core.NEGLIGIBLE, error > self.promise
@@ -100,7 +124,7 @@ class Distribution(ChainTask):
         assert estimate.error is not None
         require_memory(400 * self.size, f"the distribution of {self.size:,} states")
         edges[0][self.absorbed_edges] = edges[1][self.absorbed_edges] = 0
-        for time, p, error in _distributions(edges, start, self.times.doubles(), monitor):
+        for time, p, error in _distributions(edges, start, self._time_doubles, monitor):
             where = lane, self.positions(time)
             estimate.value[where], estimate.error[where], estimate.doubtful[where] = self.read_doubles(
                 edges[0], p, error, where[1]

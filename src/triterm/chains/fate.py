@@ -73,6 +73,7 @@ class ChainTask(Task):
     """A question about a chain from a given start. A subclass answers it for one lane in doubles, if it can."""
 
     quiet_underflow = True
+    rounds_start = False  # Whether a weight of the start that underflows does no harm.
 
     def __init__(self, rates: Rates, start: Start, tail: tuple[int, ...], others: tuple[Any, ...] = ()) -> None:
         super().__init__((*rates.formulas, start.formula, *others), tail, rates.shape)
@@ -84,14 +85,17 @@ class ChainTask(Task):
         """Fill the lane of the estimate, and clear its doubt."""
         raise NotImplementedError
 
+    def edges(self, lane: int) -> Any:
+        return self.rates.doubles(Sampling(self.shape, slice(lane, lane + 1), False))
+
     def seconds(self) -> float:
         return 1e-7 * self.size
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
-        estimate, start = self.blank(), self.start.doubles()
+        estimate, start = self.blank(), self.start.doubles(self.rounds_start)
 
         def solve(lane: int, monitor: core.Monitor) -> None:
-            edges = self.rates.doubles(Sampling(self.shape, slice(lane, lane + 1), False))
+            edges = self.edges(lane)
             if edges is not None and start is not None:
                 self.solve(edges, start, lane, estimate, monitor)
 
@@ -111,7 +115,7 @@ class Stationary(ChainTask):
         fate = core.chain_fate(edges[0], edges[1], start, None, estimate.value[lane], monitor)
         _require_unique(fate["closed_classes"])
         assert estimate.error is not None
-        estimate.error[lane] = ROUNDING * estimate.value[lane] + 2.0**-1074
+        estimate.error[lane] = ROUNDING * estimate.value[lane] + 2.0**-1074 * (estimate.value[lane] > 0)
         estimate.doubtful[lane] = fate["overflowed"]
 
     def objects(self, field: ExactField) -> list[Any]:
