@@ -4,12 +4,16 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from flint import fmpq
+
 from triterm.arithmetic.errors import shown
 from triterm.arithmetic.inputs import scalar
 
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _SPELLINGS = str.maketrans("−–\u00a0\u202f\u2009’dDE０１２３４５６７８９．", "--   'eee0123456789.")
+# Most cells: short decimals with one reading, which need neither the parser nor its limits.
+_PLAIN = re.compile(r"(?![1-9]\d{0,2}[.,]\d{3}$)(\d{1,99})([.,])(\d{1,99})(?:[eE]([-+]?\d{1,3}))?", re.ASCII)
 _FRACTION = re.compile(r"[-+]?[0-9]+ ?/ ?0*[1-9][0-9]*")
 
 
@@ -34,7 +38,9 @@ class Numerals:
         self.marks: set[str] = set()  # Those that some cell proves to be a decimal mark.
         self.groups: set[str] = set()  # Those that some cell proves to separate thousands.
         for cell in cells:
-            if ("," in cell or "." in cell) and len(readings := _readings(cell.translate(_SPELLINGS))) == 1:
+            if plain := _PLAIN.fullmatch(cell):
+                self.marks.add(plain[2])
+            elif ("," in cell or "." in cell) and len(readings := _readings(cell.translate(_SPELLINGS))) == 1:
                 ((mark, match),) = readings.items()
                 self.marks.add(mark)
                 self.groups.add(match["group"])
@@ -44,6 +50,9 @@ class Numerals:
     def value(self, cell: str) -> Any:
         if cell.isascii() and cell.isdigit() and len(cell) < 19:
             return int(cell)
+        if (plain := _PLAIN.fullmatch(cell)) and self.given in (None, plain[2]):
+            digits, power = int(plain[1] + plain[3]), int(plain[4] or 0) - len(plain[3])
+            return fmpq(digits * 10 ** max(power, 0), 10 ** max(-power, 0))
         text = cell.translate(_SPELLINGS)
         if _FRACTION.fullmatch(text):
             return scalar(text)
