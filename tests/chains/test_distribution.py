@@ -232,6 +232,18 @@ def test_a_generating_function_that_underflows_needs_no_balls(doubles_alone):
     assert tt.BirthDeath("N-n", "2n", 5000).generating_function([0, 0.1], 1e6, 0).max() < 1e-280
 
 
+@pytest.mark.parametrize(("down", "t", "mean"), [("n", 1, -math.expm1(-1)), ("n", math.inf, 1), (0, 3, 3)])
+def test_a_poisson_generating_function_beyond_the_unit_disc_needs_no_balls(doubles_alone, down, t, mean):
+    z = np.array([1.1, 5, 3 + 1j])
+    found = tt.BirthDeath(1, down, 3000).generating_function(z, t, 0)
+    np.testing.assert_allclose(found, np.exp(mean * (z - 1)), rtol=1e-10)
+
+
+def test_a_generating_function_that_rests_on_what_underflows():
+    found = tt.BirthDeath("N-n", "2n", 120).generating_function(1e4, 1e-3, 0)
+    assert found == pytest.approx((1 - 9999 * math.expm1(-3e-3) / 3) ** 120, rel=1e-10)
+
+
 def test_parameter_arrays_lead_the_shape():
     a, t = np.array([[0.0], [1], [2.5]]), np.array([0.5, 2])
     chain = tt.BirthDeath("a", "b", 1, params={"a": a, "b": [1, 3]})

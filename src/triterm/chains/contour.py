@@ -9,6 +9,7 @@ with K_n = 1 and D = N for any chain, and with K_n = sum_k p_k sqrt(pi_n / pi_k)
 """
 
 import math
+from typing import Any
 
 from flint import acb, arb, ctx
 
@@ -49,23 +50,26 @@ class Contour:
         self.edges, self.p = [rate.mid() for rate in edges], [weight.mid() for weight in p]
         # For generators A and M, |exp(A) - exp(M)| <= |A - M| in the 1-norm; a column has two rates, each twice.
         self.perturbation = 4 * max(rate.rad() for rate in edges) + sum(weight.rad() for weight in p)
-        self.D, self.K = len(p) - 1, [sum(map(abs, self.p))] * len(p)
+        self.D, self.roots = len(p) - 1, [arb(1)] * len(p)  # K_n is roots[n] times the norm of p.
         if all(rate > 0 for rate in self.edges):
             roots = [arb(1)]
             for up, down in zip(self.edges[::2], self.edges[1::2], strict=True):
                 roots.append(roots[-1] * (up / down).sqrt())
             spread = sum(abs(weight) / root for weight, root in zip(self.p, roots, strict=True))
             if (spread * max(root.mid() for root in roots)).log() < len(p):
-                self.D, self.K = 0, [root * spread for root in roots]
+                self.D, self.roots = 0, roots
         goal = ctx.prec * math.log(2)
         with working_precision(53):
             choices = [self._design(arb(math.ceil((goal + self.D) * share)), goal) for share in (0.05, 0.1, 0.2, 0.4)]
             self.nodes, self.m, self.h, self.lines = min(choices, key=lambda choice: choice[0])
             cancelled = int(float(_line_integral(self.m, self.D, arb(1)).log()) / math.log(2))
-        # Complex balls lose about two bits at each state, and the elimination cancels by the size of the rates.
-        cancelled = max(cancelled, 0) + max(0, *map(binary_exponent, self.edges))
-        self.bits = ctx.prec + cancelled + 2 * len(p) + 32
-        self.seconds = 1e-5 * self.nodes * len(p) * (1 + (self.bits / 900) ** 1.6)
+        # A residual is as large as the rates times the rounding, and its bound has the factor (|w|/c)^D once more.
+        cancelled = max(cancelled, 0) * (2 if self.D else 1) + max(0, *map(binary_exponent, self.edges))
+        self.bits = ctx.prec + cancelled + 32
+        self.seconds = 1.5e-5 * self.nodes * len(p) * (1 + (self.bits / 900) ** 1.6)
+
+    def _norm(self, vector: list[Any]) -> arb:
+        return sum((entry.abs_upper() / root for entry, root in zip(vector, self.roots, strict=True)), arb(0))
 
     def _design(self, m: arb, goal: float) -> tuple[int, arb, arb, list[arb]]:
         def best(lines: tuple[float, ...]) -> tuple[float, arb]:
@@ -84,28 +88,38 @@ class Contour:
     def integral(self) -> list[arb]:
         m, h = self.m, self.h
         error = sum(_aliasing(m, self.D, c, h) for c in self.lines) + _truncation(m, self.D, self.nodes * h)
+        error *= self._norm(self.p)
         total = [arb(0)] * len(self.p)
-        with working_precision(self.bits):
-            for k in tracked(range(self.nodes + 1), "nodes"):  # f(-u) is the conjugate of f(u).
+        for k in tracked(range(self.nodes + 1), "nodes"):  # f(-u) is the conjugate of f(u).
+            with working_precision(self.bits):
                 w = acb(1, k * h)
-                weight = (2 if k else 1) * h * m * w * (m * w * w).exp() / arb.pi()
-                total = [
-                    so_far + (weight * x).real for so_far, x in zip(total, self._resolvent(m * w * w), strict=True)
-                ]
-        return [
-            entry + arb(0, (K * error + self.perturbation).abs_upper()) for entry, K in zip(total, self.K, strict=True)
-        ]
+                s = m * w * w
+                weight, x = (2 if k else 1) * h * m * w * s.exp() / arb.pi(), self._approximate(s)
+                total = [so_far + (weight * entry).real for so_far, entry in zip(total, x, strict=True)]
+                residual = self._residual(s, x)
+            with working_precision(53):  # G p - x = G residual, and |G_nk| <= |w|^(D+1) roots[n] / (roots[k] |s|).
+                error += abs(weight) * abs(w) ** (self.D + 1) / abs(s) * self._norm(residual)
+        radii = ((root * error + self.perturbation).abs_upper() for root in self.roots)
+        return [entry + arb(0, radius) for entry, radius in zip(total, radii, strict=True)]
 
-    def _resolvent(self, s: acb) -> list[acb]:
-        """G(s) p, by the elimination of fate.py with the leak s at every state."""
+    def _approximate(self, s: acb) -> list[acb]:
+        """Points near G(s) p, by elimination. Complex balls would lose two bits at each state."""
         ups, downs = [*self.edges[::2], arb(0)], [*self.edges[1::2], arb(0)]
-        leak, passed, inverses, amounts = s, acb(0), [], []
+        leak, passed, falls, amounts = s, acb(0), [], []
         for up, down, own in zip(ups, downs, self.p, strict=True):
             inverse = 1 / (leak + up)
-            amount = (own + passed) * inverse
-            inverses.append(inverse)
+            fall, amount = down * inverse, (own + passed) * inverse
+            falls.append(fall)
             amounts.append(amount)
-            leak, passed = s + down * (1 - up * inverse), up * amount
-        for n in reversed(range(len(amounts) - 1)):
-            amounts[n] += downs[n] * inverses[n] * amounts[n + 1]
+            leak, passed = (s + leak * fall).mid(), up * amount
+        above = acb(0)
+        for n in reversed(range(len(amounts))):
+            amounts[n] = above = (amounts[n] + falls[n] * above).mid()
         return amounts
+
+    def _residual(self, s: acb, x: list[acb]) -> list[acb]:
+        """p - (s - A) x."""
+        pairs = zip(self.edges[::2], x, self.edges[1::2], x[1:], strict=False)
+        flux = [0, *(up * below - down * above for up, below, down, above in pairs), 0]
+        rows = zip(self.p, x, flux, flux[1:], strict=False)
+        return [own - s * entry + (entering - leaving) for own, entry, entering, leaving in rows]

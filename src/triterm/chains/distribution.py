@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -223,11 +224,34 @@ class GeneratingFunction(Distribution):
     def time_of(self, position: int) -> int:
         return int(self._times[position])
 
+    @cached_property
+    def _top(self) -> int:
+        """No mass starts above this state."""
+        weights = self.start.doubles(rounded=False)
+        return self.size - 1 if weights is None else int(np.flatnonzero(weights)[-1])
+
+    def _log_unseen(self, rates: Doubles, t: float) -> Doubles:
+        """The logarithms of the absolute errors of P(n, t), which |z|^n magnifies.
+
+        Above the top, P(n, t) is at most pi_n / pi_top, and at most the product of up_j t / (j + 1 - top) up to n.
+        """
+        ups = np.log(np.maximum(rates[2 * self._top :: 2], 2.0**-1022))  # A rate may have underflowed.
+        downs = rates[2 * self._top + 1 :: 2]
+        by_balance = np.cumsum(ups - np.log(np.where(downs < 2.0**-1022, 0, downs)))
+        by_time = np.cumsum(ups + np.log(t) - np.log(np.arange(1, len(ups) + 1)))
+        ceilings = np.concatenate([np.zeros(self._top + 1), np.minimum(by_balance, by_time)])
+        return np.minimum(ceilings, math.log(core.NEGLIGIBLE))
+
     def read_doubles(self, rates: Doubles, p: Doubles, error: float, positions: Any) -> tuple[Any, Any, Any]:
         z = Sampling((), slice(0, 1), self.is_complex).doubles(self.z, self._z_count)[0][self._points[positions]]
         with np.errstate(all="ignore"):
             value, scale = polyval(z, p), polyval(abs(z), p)
-            bound = polyval(abs(z), (error + ROUNDING * np.arange(1, len(p) + 1)) * p + core.NEGLIGIBLE)
+            bound = polyval(abs(z), (error + ROUNDING * np.arange(1, len(p) + 1)) * p)
+            inside = abs(z) <= 1
+            bound[inside] += polyval(abs(z[inside]), np.full(len(p), core.NEGLIGIBLE))
+            if not inside.all():
+                unseen = self._log_unseen(rates, self._time_doubles[self.time_of(positions[0])])
+                bound[~inside] += [np.exp(unseen + np.arange(len(p)) * np.log(r)).sum() for r in abs(z[~inside])]
             # Where balls are cheap, the value is held to itself, although the promise is only for the sum of sizes.
             scale = np.maximum(abs(value) if self.size <= _SMALL_CHAIN else scale, _SMALLEST_PROMISED)
             return value, bound, ~(bound <= self.promise * scale) | np.isinf(bound)
