@@ -16,6 +16,13 @@ TT_INLINE vec num_size(num x, layout as) { return as.is_complex ? v_max(v_abs(x.
 
 TT_INLINE num num_neg(num x) { return (num){v_neg(x.re), v_neg(x.im)}; }
 
+TT_INLINE num num_scale(num x, vec by) { return (num){v_mul(x.re, by), v_mul(x.im, by)}; }
+
+TT_INLINE num num_select(vmask m, num yes, num no)
+{
+    return (num){v_select(m, yes.re, no.re), v_select(m, yes.im, no.im)};
+}
+
 /* x y + z */
 TT_INLINE num num_fma(num x, num y, num z, layout as)
 {

@@ -56,8 +56,6 @@ TT_INLINE wide_num x_axpy(wide_num x, double by, wide_num z, int extended)
     return z;
 }
 
-TT_INLINE num num_scale(num x, vec by) { return (num){v_mul(x.re, by), v_mul(x.im, by)}; }
-
 /* -1/x, for x whose square is in range. One step of Newton's method doubles the digits. */
 TT_INLINE wide_num x_minus_inverse(wide_num x, int extended)
 {
@@ -66,10 +64,6 @@ TT_INLINE wide_num x_minus_inverse(wide_num x, int extended)
     return extended ? x_fma(first, x_fma(x, first, x_real(1), 1), first, 1) : first;
 }
 
-TT_INLINE num num_select(vmask m, num yes, num no)
-{
-    return (num){v_select(m, yes.re, no.re), v_select(m, yes.im, no.im)};
-}
 TT_INLINE wide_num x_select(vmask m, wide_num yes, wide_num no)
 {
     return (wide_num){num_select(m, yes.hi, no.hi), num_select(m, yes.lo, no.lo)};

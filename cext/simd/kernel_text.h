@@ -12,6 +12,7 @@ enum { SWEEP_WIDTH = SWEEP_LANES };
 #include "recurrence/terms_text.h"
 #include "heun/taylor_text.h"
 #include "heun/table_text.h"
+#include "tridiagonal/vectors_text.h"
 
 const tt_kernel KERNEL = {
     .name = KERNEL_NAME,
@@ -20,6 +21,7 @@ const tt_kernel KERNEL = {
     .taylor_steps = taylor_steps,
     .find_squares = find_squares,
     .evaluate_polynomial = evaluate_polynomial,
+    .eigenvectors = eigenvectors,
     .sweep = sweep,
     .sweep_lanes = SWEEP_WIDTH,
 };

@@ -6,6 +6,7 @@
 #include "heun/taylor.h"
 #include "recurrence/terms.h"
 #include "tridiagonal/sweep.h"
+#include "tridiagonal/vectors.h"
 
 typedef struct tt_kernel {
     const char *name;
@@ -16,6 +17,7 @@ typedef struct tt_kernel {
     void (*find_squares)(const tt_equation *, double origin, size_t count, const double *re, const double *im,
                          double *x, double *y, double *side);
     void (*evaluate_polynomial)(const tt_polynomial *, size_t count, double *re, double *im);
+    tt_vectors_kernel *eigenvectors;
     tt_sweep *sweep;
     int sweep_lanes;
 } tt_kernel;

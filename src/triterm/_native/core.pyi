@@ -74,3 +74,16 @@ def evolve(
     value: Any,
     monitor: Monitor,
 ) -> tuple[int, float]: ...
+def twisted_vectors(
+    Q: Any,
+    R: Any,
+    P: Any,
+    values: Any,
+    gaps: Any,
+    twists: Any,
+    vectors: Any,
+    errors: Any,
+    worst: Any,
+    moved: Any,
+    monitor: Monitor,
+) -> None: ...

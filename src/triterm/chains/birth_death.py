@@ -13,7 +13,7 @@ from triterm.chains.arguments import Start, Times, marked
 from triterm.chains.distribution import Distribution, FirstPassage, GeneratingFunction
 from triterm.chains.fate import Passage, Stationary
 from triterm.chains.rates import Rates, RateTable
-from triterm.chains.spectrum import ChainCharpoly, RelaxationRates, RelaxationTime
+from triterm.chains.spectrum import ChainCharpoly, Modes, RelaxationRates, RelaxationTime
 from triterm.recurrence.recurrence import Recurrence
 
 
@@ -121,6 +121,29 @@ class BirthDeath(Immutable):
         0.948873258278029743693878900685
         """
         return compute(RelaxationRates(self._rates, index), Mode(digits, exact, error, workers))
+
+    def eigenvectors(
+        self,
+        index: Any = None,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> tuple[Any, Any]:
+        """``(values, vectors)``: the relaxation rates, and as columns the modes ``v`` that decay as ``exp(-lam t) v``.
+
+        Each has norm 1, and its first non-zero component is positive. The modes of ``lam = 0`` are proportional to the
+        stationary laws of the closed classes. All else is as in `Recurrence.eigenvectors`.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> rate, mode = tt.BirthDeath("N-n", "n", N=2).eigenvectors(1)
+        >>> print(rate.round(12), mode.round(6))
+        2.0 [ 0.707107  0.       -0.707107]
+        """
+        return Modes(self._rates, index).pairs(Mode(digits, exact, error, workers))
 
     def relaxation_time(
         self, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None

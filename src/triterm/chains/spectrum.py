@@ -10,8 +10,11 @@ from triterm.chains.rates import Rates
 from triterm.recurrence import tree
 from triterm.recurrence.charpoly import Linear, Polynomial
 from triterm.tridiagonal.bisection import chain_eigenvalues, chain_zero_count
+from triterm.tridiagonal.blocks import BallMatrix, ChainMatrix, chain_entries
 from triterm.tridiagonal.spectrum import Doubles, Eigenvalues
 from triterm.tridiagonal.sturm import enclose_chain
+from triterm.tridiagonal.twisted import Columns
+from triterm.tridiagonal.vectors import Eigenvectors
 
 
 class RelaxationRates(Eigenvalues):
@@ -56,6 +59,34 @@ class RelaxationTime(RelaxationRates):
         index = self._gap_index(np.array([rate > 0 for rate in edges], dtype=bool))
         hint = [1 / guesses[0]] if guesses and guesses[0] > 0 else None
         return [1 / enclose_chain(edges, index, bits + 2, hint)[0]]
+
+
+class Modes(Eigenvectors):
+    """The right eigenvectors of minus the generator."""
+
+    def __init__(self, rates: Rates, index: Any) -> None:
+        super().__init__(RelaxationRates(rates, index))
+        self.rates = rates
+
+    def columns(self, sampling: Sampling) -> Columns | None:
+        edges = self.rates.doubles(sampling)
+        if edges is None:
+            return None
+        pairs = np.stack(edges, axis=1)
+        return None, pairs[1::2], pairs[::2]
+
+    def exact_twists(self, columns: Columns) -> Any:
+        """The zero modes are the stationary laws of the closed classes, in the order of their first states."""
+        _, down, up = columns
+        cuts = np.flatnonzero((up[:, 0] == 0) | (down[:, 0] == 0)) + 1
+        starts, stops = np.append(0, cuts), np.append(cuts, self.size)
+        return starts[(np.append(0, down[:, 0])[starts] == 0) & (np.append(up[:, 0], 0)[stops - 1] == 0)]
+
+    def entries(self, field: ExactField) -> tuple[list[Any], list[Any]]:
+        return chain_entries(self.rates.objects(field))
+
+    def matrix(self, field: BallField) -> BallMatrix:
+        return ChainMatrix(self.rates.objects(field))
 
 
 class ChainCharpoly(Polynomial):

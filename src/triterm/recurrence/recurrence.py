@@ -14,6 +14,7 @@ from triterm.recurrence.evolution import Evolution
 from triterm.recurrence.quotients import ClosedForm, Quotient, Ratios
 from triterm.recurrence.terms import Run, Terms
 from triterm.tridiagonal.spectrum import Spectrum
+from triterm.tridiagonal.vectors import MatrixVectors
 
 
 class Recurrence(Immutable):
@@ -329,3 +330,37 @@ class Recurrence(Immutable):
             Spectrum(self._Q, self._R, self._P.at(1), integer(N, "N") + 1, index, self._shape),
             Mode(digits, exact, error, workers),
         )
+
+    def eigenvectors(
+        self,
+        N: int | None = None,
+        index: Any = None,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> tuple[Any, Any]:
+        """``(values, vectors)``: the `eigenvalues`, and the right eigenvectors of ``T`` as columns.
+
+        Each vector has norm 1, and its first non-zero component is positive. An int ``index`` gives a scalar and one
+        vector. With ``error=True``: ``((values, vectors), (their errors))``.
+
+        Warns
+        -----
+        RuntimeWarning
+            If an eigenvalue has fewer independent vectors than its multiplicity. They are then repeated.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> values, vectors = tt.Recurrence(1, 2, 1).eigenvectors(2)
+        >>> vectors.round(4)
+        array([[ 0.5   ,  0.7071,  0.5   ],
+               [ 0.7071,  0.    , -0.7071],
+               [ 0.5   , -0.7071,  0.5   ]])
+        """
+        if N is None:
+            raise ValueError("N must be given: only finite spectra are available")
+        spectrum = Spectrum(self._Q, self._R, self._P.at(1), integer(N, "N") + 1, index, self._shape)
+        return MatrixVectors(spectrum).pairs(Mode(digits, exact, error, workers))

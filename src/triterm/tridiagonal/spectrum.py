@@ -1,7 +1,8 @@
 """Eigenvalues of a tridiagonal matrix given by formulas: the choice of solver, in floats and in balls."""
 
+import copy
 from itertools import groupby
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from flint import arb
@@ -37,6 +38,12 @@ class Eigenvalues(Task):
     @property
     def complex_result(self) -> bool:
         return False
+
+    def selecting(self, indices: Any) -> Self:
+        """The same matrix, for a call of solve with other indices."""
+        other = copy.copy(self)
+        other.selection = Selection(indices, self.size)
+        return other
 
     def solve(self, sampling: Sampling, workers: int | None) -> tuple[Doubles, Doubles] | None:
         """Values and errors in doubles, or None if doubles cannot hold the matrix."""

@@ -1,0 +1,11 @@
+#include "tridiagonal/vectors.h"
+
+#include "simd/kernels.h"
+
+/* Each lane takes 112 bytes a row, or 192 if complex, and the widest kernel has 16 lanes. */
+#define MOST_ROWS_FOR_WIDE_LANES 150000
+
+tt_status tt_eigenvectors(const tt_kernel *kernel, const tt_vectors_job *job, const tt_monitor *monitor)
+{
+    return (job->rows > MOST_ROWS_FOR_WIDE_LANES ? &tt_kernel_scalar : kernel)->eigenvectors(job, monitor);
+}
