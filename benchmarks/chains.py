@@ -56,13 +56,7 @@ def many_times():
 
 @cache
 def proved(t):
-    if t < 1e4:
-        return np.array(voter().distribution(t, START, digits=17), float)
-    # |P(n, t) / pi_n - 1| <= exp(-lam_1 t) / min(pi), as the chain is reversible.
-    law = np.array(voter().stationary(digits=17), float)
-    if not float(voter().eigenvalues(1, digits=5)) * t > 50 - np.log(law.min()):
-        raise SystemExit("the chain has not relaxed")
-    return law
+    return np.array(voter().distribution(t, START, digits=17), float)
 
 
 def errors(name, t):

@@ -97,6 +97,19 @@ def test_each_proof_holds_at_a_precision_where_its_tail_matters(method):
             assert bits < 100 or ball.rad() < 1e-20
 
 
+def test_the_stationary_law_stands_in_only_when_it_encloses():
+    rng, used = random.Random(0), 0
+    for _ in range(300):
+        up, down = random_rates(rng, rng.randint(1, 4), 1)
+        t = 10 ** rng.uniform(0, 2)
+        with ctx.workprec(40):
+            balls = advance._relaxed([arb(rate) * t for pair in zip(up, down[1:], strict=False) for rate in pair])
+        if balls:
+            used += 1
+            assert all(map(arb.contains, balls, by_arb(up, down, t, 0, 200)))
+    assert 30 < used < 200
+
+
 def test_the_resolvent_obeys_the_bound_that_the_contour_rests_on():
     rng = random.Random(0)
     for _ in range(200):
@@ -141,7 +154,7 @@ def test_many_times_in_any_order_and_shape(doubles_alone):
         assert_law((p[where], error[where]), binomial(300, times[where], range(1, 301, 23)))
 
 
-@pytest.mark.parametrize(("N", "t"), [(150, 40), (60, 1e-30), (30, 1e200)])
+@pytest.mark.parametrize(("N", "t"), [(150, 5), (60, 1e-30), (3000, 1e200)])
 def test_independent_agents_in_balls(N, t):
     balls = tt.BirthDeath("N-n", "2n", N).distribution(t, 0, digits=20)
     for n, truth in binomial(N, t, range(N + 1)).items():

@@ -4,6 +4,7 @@ edges is (up_0, down_1, up_1, ...), each exactly zero or positive. The choice is
 """
 
 import math
+from itertools import accumulate
 
 from flint import arb, arb_mat, ctx
 
@@ -23,7 +24,7 @@ def enclose_distribution(edges: list[arb], start: list[arb], t: arb, bits: int, 
     edges, p = [rate * t for rate in edges[2 * low : 2 * high - 2]], start[low:high]  # From here on the time is 1.
     pace = max((up + down).abs_upper() for up, down in zip([*edges[::2], 0], [arb(0), *edges[1::2]], strict=True))
     if not pace.is_zero():
-        p = _cheapest(edges, p, pace, reached[low:high], bits, negligible)
+        p = _relaxed(edges) or _cheapest(edges, p, pace, reached[low:high], bits, negligible)
     return [p[n - low] if reached[n] else arb(0) for n in range(len(start))]
 
 
@@ -35,6 +36,23 @@ def _reachable(edges: list[arb], reached: list[bool]) -> list[bool]:
     return reached
 
 
+def _relaxed(edges: list[arb]) -> list[arb] | None:
+    """The stationary law, if no rate is zero and the chain has come within the working precision of it.
+
+    |P_n / pi_n - 1| <= exp(-lam_1) / min(pi), and 1 / lam_1 <= the sum of F_n (1 - F_n) / (pi_n up_n), F = cumsum(pi).
+    """
+    if not all(rate > 0 for rate in edges):
+        return None
+    ups, weights = edges[::2], [arb(1)]
+    for up, down in zip(ups, edges[1::2], strict=True):
+        weights.append(weights[-1] * up / down)
+    below, above = list(accumulate(weights)), list(accumulate(reversed(weights)))[::-1]
+    law = [weight / below[-1] for weight in weights]
+    time = sum(below[n] * above[n + 1] / (weights[n] * up) for n, up in enumerate(ups)) / below[-1]
+    distance = (-1 / time.abs_upper()).exp() / min(share.abs_lower() for share in law)
+    return [share * arb(1, distance.abs_upper()) for share in law] if distance < power_of_two(-ctx.prec) else None
+
+
 def _cheapest(
     edges: list[arb], p: list[arb], pace: arb, reached: list[bool], bits: int, negligible: float
 ) -> list[arb]:
@@ -43,13 +61,15 @@ def _cheapest(
     jumps = mean + math.sqrt(2 * mean * (ctx.prec + size)) + ctx.prec + size
     by_jumps = 3e-6 * jumps * size * (1 + (ctx.prec / 1500) ** 1.6)
     # Squaring has relative errors, and so does not need the precision that tiny entries make the contour ask for.
-    squaring_bits = min(ctx.prec, bits + ctx.prec // 4 + 32) + 2 * doublings
+    squaring_bits = min(ctx.prec, bits + ctx.prec**2 // 16384 + 32) + 2 * doublings
     by_squaring = 6e-8 * (doublings + 2 * math.sqrt(squaring_bits)) * size**3 * (1 + (squaring_bits / 300) ** 1.6)
     contour = Contour(edges, p) if min(by_jumps, by_squaring) > 0.05 else None
-    seconds = min(by_jumps, by_squaring, contour.seconds if contour else math.inf)
+    # Once the precision has had to rise, the contour is likely to need more passes still.
+    by_contour = contour.seconds * min(max(ctx.prec / (bits + 64), 1), 8) if contour else math.inf
+    seconds = min(by_jumps, by_squaring, by_contour)
     if seconds > _MOST_SECONDS:
         raise TooCostlyError(f"the distribution in balls would take above the limit of about {_MOST_SECONDS} seconds")
-    if contour and seconds == contour.seconds:
+    if contour and seconds == by_contour:
         return contour.integral()
     if seconds == by_jumps:
         return _uniformized(edges, p, pace, reached, negligible)

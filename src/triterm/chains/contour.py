@@ -66,7 +66,7 @@ class Contour:
         # A residual is as large as the rates times the rounding, and its bound has the factor (|w|/c)^D once more.
         cancelled = max(cancelled, 0) * (2 if self.D else 1) + max(0, *map(binary_exponent, self.edges))
         self.bits = ctx.prec + cancelled + 32
-        self.seconds = 1.5e-5 * self.nodes * len(p) * (1 + (self.bits / 900) ** 1.6)
+        self.seconds = 2.5e-5 * self.nodes * len(p) * (1 + (self.bits / 900) ** 1.6)
 
     def _norm(self, vector: list[Any]) -> arb:
         return sum((entry.abs_upper() / root for entry, root in zip(vector, self.roots, strict=True)), arb(0))
