@@ -18,6 +18,7 @@ nav:
   - Proofs:
       - Terms: proofs/terms.md
       - Spectra: proofs/spectra.md
+      - Eigenvectors: proofs/vectors.md
       - Heun functions: proofs/heun.md
       - Chains: proofs/chains.md
   - Benchmarks: benchmarks.md

@@ -8,7 +8,7 @@ from functools import partial
 import flint
 import numpy as np
 from harness import Row, growth, main, peak_memory, race, target
-from scipy.linalg import cython_lapack, lapack
+from scipy.linalg import cython_lapack, eigh_tridiagonal, lapack
 
 import triterm as tt
 
@@ -64,6 +64,19 @@ def proved(model, N, digits, least):
     return race(lambda: model(N).eigenvalues(digits=digits), {"fmpz_poly.complex_roots": complex_roots}, agree, least)
 
 
+def vectors(N):
+    """A symmetric matrix, as the peer takes no other."""
+    rng = np.random.default_rng(0)
+    diagonal, coupling = rng.normal(size=N + 1), rng.normal(size=N)
+    R, P = np.append(-coupling, 0), np.append(0, -coupling)
+
+    def agree(ours, theirs):  # The peer's signs are arbitrary.
+        return np.allclose(abs((ours[1] * theirs[1]).sum(axis=0)), 1, rtol=1e-10)
+
+    peers = {"eigh_tridiagonal": lambda: eigh_tridiagonal(diagonal, coupling)}
+    return race(lambda: tt.Recurrence(R, diagonal, P).eigenvectors(N, workers=1), peers, agree, None)
+
+
 def relaxation_time(model, N):
     return model(N).relaxation_time(workers=1)
 
@@ -83,6 +96,7 @@ def rows() -> Iterator[Row]:
             f"memory of relaxation_time, {name}, N = 10^7",
             partial(peak_memory, f"tt.{model(10**7)!r}.relaxation_time()", 1e9),
         )
+    yield Row("all eigenvectors, random symmetric, N = 1,000", partial(vectors, 1_000))
     for N in (10_000, 40_000):
         yield Row(
             f"memory of all eigenvalues, voter, N = {N:,}",

@@ -7,5 +7,6 @@
 
 tt_status tt_eigenvectors(const tt_kernel *kernel, const tt_vectors_job *job, const tt_monitor *monitor)
 {
-    return (job->rows > MOST_ROWS_FOR_WIDE_LANES ? &tt_kernel_scalar : kernel)->eigenvectors(job, monitor);
+    const int is_narrow = job->count <= 2 || job->rows > MOST_ROWS_FOR_WIDE_LANES;
+    return (is_narrow ? &tt_kernel_scalar : kernel)->eigenvectors(job, monitor);
 }

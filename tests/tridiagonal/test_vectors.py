@@ -176,3 +176,13 @@ def test_bad_calls():
         tt.Recurrence(1, 2, 1).eigenvectors(3, 4)
     with pytest.raises(ValueError, match="memory"):
         tt.Recurrence(1, 2, 1).eigenvectors(10**7)
+
+
+def test_an_irrational_node_is_zero_in_floats_and_has_no_proof():
+    """The odd vector of a pair too close for doubles, whose middle component is 0."""
+    recurrence = tt.Recurrence(1, "pi*abs(j-12)", 1)
+    vector = recurrence.eigenvectors(24, -2)[1]
+    assert vector[12] == 0
+    np.testing.assert_allclose(vector[::-1], -vector, rtol=1e-14)
+    with pytest.raises(tt.PrecisionError, match="told from zero"):
+        recurrence.eigenvectors(24, -2, digits=10)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from triterm.arithmetic import tree
 from triterm.arithmetic.fields import BallField, ExactField
 from triterm.arithmetic.sampling import Sampling
 from triterm.chains.rates import Rates
-from triterm.recurrence import tree
 from triterm.recurrence.charpoly import Linear, Polynomial
 from triterm.tridiagonal.bisection import chain_eigenvalues, chain_zero_count
 from triterm.tridiagonal.blocks import BallMatrix, ChainMatrix, chain_entries

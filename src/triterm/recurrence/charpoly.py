@@ -5,6 +5,7 @@ from typing import Any
 
 from flint import acb_poly, arb_poly, fmpq_poly
 
+from triterm.arithmetic import tree
 from triterm.arithmetic.errors import NotRationalError
 from triterm.arithmetic.fields import BallField, ExactField, SymbolicField
 from triterm.arithmetic.formula import POLYNOMIAL, Formula
@@ -12,7 +13,6 @@ from triterm.arithmetic.gaussian import Gaussian
 from triterm.arithmetic.limits import require_memory
 from triterm.arithmetic.modes import Task
 from triterm.arithmetic.numbers import is_complex
-from triterm.recurrence import tree
 
 Linear = Callable[[Any, int], Any]  # (constant, slope) -> constant + slope lam
 

@@ -9,6 +9,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from triterm._native import core
+from triterm.arithmetic import tree
 from triterm.arithmetic.errors import SingularRecurrenceError
 from triterm.arithmetic.fields import BallField, ExactField, SymbolicField
 from triterm.arithmetic.formula import ONE, ZERO, Formula, single
@@ -19,7 +20,6 @@ from triterm.arithmetic.progress import report
 from triterm.arithmetic.sampling import TILE, Sampling, is_stored, separated
 from triterm.arithmetic.threads import run_jobs
 from triterm.arithmetic.wide import parts
-from triterm.recurrence import tree
 
 # tt_terms_state; each pair of axes is [older, newer][re, im].
 _STATE = np.dtype(

@@ -7,8 +7,8 @@ from typing import Any
 
 from flint import acb, acb_poly, arb, arb_poly, fmpq_poly
 
+from triterm.arithmetic import tree
 from triterm.arithmetic.numbers import is_zero
-from triterm.recurrence import tree
 
 _ZERO, _ONE = arb(0), arb(1)
 

@@ -175,6 +175,9 @@ class _Lane:
 
     def vector(self, index: int) -> Vector:
         if index not in self._shared:
+            neighbours = [self._values[other] for other in (index - 1, index + 1) if other in self._values]
+            if len(self._matrix.blocks) == 1 and any(map(self._values[index].overlaps, neighbours)):
+                raise UndecidedError("an eigenvalue could not be told from its neighbours")
             space = Eigenspace(self._matrix, self._values[index], self.exact, not self.field.trusting)
             if len(space.owners) == 1:
                 return space.unit_vector(space.owners)
