@@ -112,3 +112,19 @@ def test_only_the_underflow_of_the_whole_vector_warns():
     assert rec.evolve(1, [1, "1e-400", 0, 0, 0])[4] == 0
     with pytest.warns(RuntimeWarning, match="digits="):
         assert not rec.evolve(900, [1, 0, 0]).any()
+
+
+@pytest.mark.parametrize("t", [10**5, 10**20])
+def test_a_long_time_on_a_long_lattice_is_a_sum_of_sines(t):
+    size = 300
+    with flint.ctx.workdps(90):
+        angles = [flint.fmpq(k, size + 1) for k in range(1, size + 1)]
+        sine, cosine = flint.arb.sin_pi_fmpq, flint.arb.cos_pi_fmpq
+        top = 2 * cosine(angles[0])
+        true = sum(sine(a) * sine(8 * a) * (t * (2 * cosine(a) - top)).exp() for a in angles) * 2**8 / (size + 1)
+    rec, start = tt.Recurrence("1/2", "2cos(pi/301)", 2), [1] + [0] * (size - 1)
+    ball = rec.evolve(t, start, digits=25)[7]
+    assert contains(ball, gaussian(true), magnitude(true) / 10**50)
+    assert_tight(ball, 25)
+    values, errors = rec.evolve(t, start, error=True)
+    assert_float_agrees(values[7], errors[7], true, abs(values).max())

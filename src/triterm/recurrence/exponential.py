@@ -2,15 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
+import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
-from triterm.arithmetic.errors import TooCostlyError
+from triterm.arithmetic.errors import TooCostlyError, UndecidedError
 from triterm.arithmetic.numbers import binary_exponent, is_zero, power_of_two
-from triterm.arithmetic.progress import report
+from triterm.arithmetic.progress import report, tracked
+from triterm.tridiagonal.blocks import BallMatrix
+from triterm.tridiagonal.eigenspace import Eigenspace
+from triterm.tridiagonal.sturm import enclose_jacobi
 
 _MOST_SECONDS = 3600  # Of estimated work, for one time at one precision.
+_LARGEST_DENSE = 250  # Arb cannot be interrupted within a product of matrices.
 
 
 @dataclass(frozen=True)
@@ -50,10 +57,15 @@ def enclose_exponential(X: Banded, v: list[Any]) -> list[Any]:
     doublings = max(binary_exponent(norm), 0)
     by_series = 3e-6 * size * (2.0 ** min(doublings, 200) + ctx.prec + size) * (1 + (ctx.prec / 1500) ** 1.6)
     by_squaring = 3e-8 * size**3 * (doublings + 2 * math.sqrt(ctx.prec)) * (1 + (ctx.prec / 300) ** 1.6)
-    if min(by_series, by_squaring) > _MOST_SECONDS:
+    by_squaring = by_squaring if size <= _LARGEST_DENSE else math.inf
+    seconds = min(by_series, by_squaring)
+    by_a_mode = 1e-4 * size * (1 + (ctx.prec / 800) ** 1.6)
+    if seconds > 0.1 and (result := _slow_modes(X, v, int(min(seconds, _MOST_SECONDS) / by_a_mode))):
+        return result
+    if seconds > _MOST_SECONDS:
         raise TooCostlyError(f"the evolution in balls would take above the limit of about {_MOST_SECONDS} seconds")
     if by_squaring < by_series:
-        result = _squared(X, v)
+        result = _squared(X, v, binary_exponent(abs(shift) + norm))
     else:
         result = [entry * shift.exp() for entry in _series(shifted, v, norm, reached)]
     return [entry if is_reached else arb(0) for entry, is_reached in zip(result, reached, strict=True)]
@@ -78,12 +90,54 @@ def _series(X: Banded, v: list[Any], norm: arb, reached: list[bool]) -> list[Any
             return [entry + (acb(rest, rest) if isinstance(entry, acb) else rest) for entry in total]
 
 
-def _squared(X: Banded, v: list[Any]) -> list[Any]:
-    """Arb's own exponential, which bounds its truncation."""
-    matrix = acb_mat if isinstance(v[0], acb) else arb_mat
-    dense = matrix(len(v), len(v))
-    for j, row in enumerate(zip(X.lower, X.diagonal, X.upper, strict=True)):
+def _slow_modes(X: Banded, v: list[Any], most: int) -> list[Any] | None:
+    """A sum over the modes that have not died, if there are few, and X is real with positive off-diagonal products.
+
+    X is then self-adjoint for the inner product with the weights w_{j+1} = w_j upper_j / lower_{j+1}. What the first K
+    modes leave of exp(X) v has a norm of at most exp(-lam_K) |v|, and so an entry j of at most that over sqrt(w_j).
+    """
+    size, Q, R, P = len(v), [-entry for entry in X.diagonal], X.upper[:-1], X.lower[1:]
+    products = [r * p for r, p in zip(R, P, strict=True)]
+    if not all(isinstance(entry, arb) for entry in Q + products) or not all(product > 0 for product in products):
+        return None
+    weights = list(accumulate((r / p for r, p in zip(R, P, strict=True)), mul, initial=arb(1)))
+
+    def rates(indices: Any) -> list[arb]:
+        return enclose_jacobi(Q, products, np.array(indices), ctx.prec, None)
+
+    def inner(x: list[Any], y: list[Any]) -> Any:
+        return sum(w * a * b for w, a, b in zip(weights, x, y, strict=True))
+
+    logs = [weight.log().mid() for weight in weights]
+    dead, count = rates([0])[0].mid() + ctx.prec + max(logs) - min(logs), 1
+    while count < size and count <= most and not (first_left := rates([count])[0]) > dead:
+        count = min(2 * count, size)
+    if count > most:
+        return None
+    sizes = [entry.abs_upper() for entry in v]
+    left = (-first_left.lower()).exp() * inner(sizes, sizes).sqrt() if count < size else arb(0)
+    rests = (arb(0, (left / weight.sqrt()).abs_upper()) for weight in weights)
+    total = [acb(rest, rest) if isinstance(v[0], acb) else rest for rest in rests]
+    matrix = BallMatrix(Q, products, R, P)
+    for lam in tracked(rates(range(count)), "modes"):
+        vector = Eigenspace(matrix, lam, lambda: None, proves_nodes=False).unit_vector([0])
+        x = [vector[j] for j in range(size)]
+        share = (-lam).exp() * inner(x, v) / inner(x, x)
+        total = [so_far + share * entry for so_far, entry in zip(total, x, strict=True)]
+    return total
+
+
+def _squared(X: Banded, v: list[Any], doublings: int) -> list[Any]:
+    """exp(X) = exp(X / 2^s)^(2^s), with the short step by Arb's own exponential, which bounds its truncation."""
+    matrix, squarings = acb_mat if isinstance(v[0], acb) else arb_mat, max(doublings + math.isqrt(ctx.prec), 0)
+    dense, short = matrix(len(v), len(v)), X.times(power_of_two(-squarings))
+    for j, row in enumerate(zip(short.lower, short.diagonal, short.upper, strict=True)):
         for k, entry in enumerate(row, j - 1):
             if 0 <= k < len(v):
                 dense[j, k] = entry
-    return list((dense.exp() * matrix(len(v), 1, v)).entries())
+    if doublings > ctx.prec:
+        raise UndecidedError("the time is too long for the working precision")
+    step = dense.exp()
+    for _ in tracked(range(squarings), "squarings"):
+        step *= step
+    return list((step * matrix(len(v), 1, v)).entries())
