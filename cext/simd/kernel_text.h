@@ -12,6 +12,7 @@ enum { SWEEP_WIDTH = SWEEP_LANES };
 #include "recurrence/terms_text.h"
 #include "heun/taylor_text.h"
 #include "heun/table_text.h"
+#include "tridiagonal/levels_text.h"
 #include "tridiagonal/vectors_text.h"
 
 const tt_kernel KERNEL = {
@@ -22,6 +23,7 @@ const tt_kernel KERNEL = {
     .find_squares = find_squares,
     .evaluate_polynomial = evaluate_polynomial,
     .eigenvectors = eigenvectors,
+    .levels = levels,
     .sweep = sweep,
     .sweep_lanes = SWEEP_WIDTH,
 };

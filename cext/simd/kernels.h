@@ -5,6 +5,7 @@
 #include "core/monitor.h"
 #include "heun/taylor.h"
 #include "recurrence/terms.h"
+#include "tridiagonal/levels.h"
 #include "tridiagonal/sweep.h"
 #include "tridiagonal/vectors.h"
 
@@ -18,6 +19,7 @@ typedef struct tt_kernel {
                          double *x, double *y, double *side);
     void (*evaluate_polynomial)(const tt_polynomial *, size_t count, double *re, double *im);
     tt_vectors_kernel *eigenvectors;
+    tt_levels_kernel *levels;
     tt_sweep *sweep;
     int sweep_lanes;
 } tt_kernel;

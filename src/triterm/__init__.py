@@ -1,6 +1,6 @@
 """Three-term recurrences and what they describe: fast in doubles, proved in balls."""
 
-from triterm import maple, plot, ufuncs
+from triterm import maple, plot, special, ufuncs
 from triterm.arithmetic.errors import AccuracyWarning, ConvergenceError, PrecisionError, SingularRecurrenceError
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.chains.birth_death import BirthDeath
@@ -50,5 +50,6 @@ __all__ = [
     "maple",
     "plot",
     "show_config",
+    "special",
     "ufuncs",
 ]

@@ -74,6 +74,7 @@ def evolve(
     value: Any,
     monitor: Monitor,
 ) -> tuple[int, float]: ...
+def infinite_levels(planes: Any, last: int, indices: Any, values: Any, errors: Any, monitor: Monitor) -> None: ...
 def twisted_vectors(
     Q: Any,
     R: Any,

@@ -13,6 +13,7 @@ from triterm.recurrence.charpoly import Charpoly
 from triterm.recurrence.evolution import Evolution
 from triterm.recurrence.quotients import ClosedForm, Quotient, Ratios
 from triterm.recurrence.terms import Run, Terms
+from triterm.tridiagonal.infinite import InfiniteSpectrum
 from triterm.tridiagonal.spectrum import Spectrum
 from triterm.tridiagonal.vectors import MatrixVectors
 
@@ -313,8 +314,9 @@ class Recurrence(Immutable):
 
         Parameters
         ----------
-        N : int
-            The last row.
+        N : int, optional
+            The last row. Without it the matrix is infinite: its spectrum must be real, discrete and bounded below,
+            and ``index`` must be given, and not negative.
         index : int, range, slice or list, optional
             Which eigenvalues, counted from 0; a negative index counts from the end. An int gives a scalar.
 
@@ -323,9 +325,12 @@ class Recurrence(Immutable):
         >>> import triterm as tt
         >>> tt.Recurrence("j+1", 0, "1/2").eigenvalues(2).round(6) + 0  # The zeros of the Hermite polynomial H_3.
         array([-1.224745,  0.      ,  1.224745])
+        >>> tt.Recurrence("1/4", "j", "j").eigenvalues(index=range(3))  # A displaced oscillator.
+        array([-0.25,  0.75,  1.75])
         """
         if N is None:
-            raise ValueError("N must be given: only finite spectra are available")
+            infinite = InfiniteSpectrum(self._Q, self._R, self._P.at(1), index, self._shape)
+            return compute(infinite, Mode(digits, exact, error, workers))
         return compute(
             Spectrum(self._Q, self._R, self._P.at(1), integer(N, "N") + 1, index, self._shape),
             Mode(digits, exact, error, workers),
