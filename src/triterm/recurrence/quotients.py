@@ -23,7 +23,7 @@ class Quotient(Task):
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
         top, bottom = (_strictly(run, self, mode) for run in (self.top, self.bottom))
-        return _divided(top, bottom)
+        return divided(top, bottom)
 
     def objects(self, field: ExactField) -> list[Any]:
         return [_quotient(field, in_field(self.top, field)[0], in_field(self.bottom, field)[0], self.what)]
@@ -54,7 +54,7 @@ class Ratios(Task):
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
         phi = _strictly(self.phi, self, mode)
-        ratios = _divided(_columns(phi, slice(-2, None, -1)), _columns(phi, slice(None, 0, -1)))
+        ratios = divided(_columns(phi, slice(-2, None, -1)), _columns(phi, slice(None, 0, -1)))
         factor = Sampling(self.shape, slice(0, self.lanes), self.is_complex).doubles(self.P, self.count)
         assert ratios.error is not None and ratios.exponent is not None
         with np.errstate(all="ignore"):
@@ -81,7 +81,7 @@ def _columns(estimate: Estimate, columns: slice) -> Estimate:
     )
 
 
-def _divided(top: Estimate, bottom: Estimate) -> Estimate:
+def divided(top: Estimate, bottom: Estimate) -> Estimate:
     assert (
         top.error is not None and bottom.error is not None and top.exponent is not None and bottom.exponent is not None
     )

@@ -9,9 +9,13 @@ from triterm.arithmetic.immutable import Immutable, Recipe
 from triterm.arithmetic.inputs import Parameters, coefficient, is_array, parameter
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.modes import Mode, compute, flag
+from triterm.arithmetic.symbolic import is_sympy
 from triterm.recurrence.charpoly import Charpoly
 from triterm.recurrence.evolution import Evolution
+from triterm.recurrence.fraction import Fraction
+from triterm.recurrence.minimal import Minimal
 from triterm.recurrence.quotients import ClosedForm, Quotient, Ratios
+from triterm.recurrence.root import Root
 from triterm.recurrence.terms import Run, Terms
 from triterm.tridiagonal.infinite import InfiniteSpectrum
 from triterm.tridiagonal.spectrum import Spectrum
@@ -243,16 +247,92 @@ class Recurrence(Immutable):
     ) -> Any:
         """``1/(Q_1 + x - R_1 P_2/(Q_2 + x - ... /(Q_N + x)))``, which is ``phi_{N-1}^N(x) / phi_N^N(x)``.
 
+        Without ``N`` the fraction is infinite, unless some ``R_j P_{j+1}`` is zero.
+
+        Raises
+        ------
+        ConvergenceError
+            If an infinite fraction does not converge within 2^20 rows.
+
         Examples
         --------
         >>> import triterm as tt
         >>> tt.Recurrence(1, 1, -1).continued_fraction(10, exact=True)
         55/89
+        >>> tt.Recurrence(1, 1, -1).continued_fraction(digits=20).str(20, radius=False)
+        '0.61803398874989484820'
         """
         if N is None:
-            raise ValueError("N must be given: only finite continued fractions are available")
+            fraction = Fraction(self._R, self._Q + parameter(x, "x").formula, self._P)
+            return compute(Minimal(fraction, None, self._shape), Mode(digits, exact, error, workers))
         N, shift = integer(N, "N", 1), parameter(x, "x").formula
         task = Quotient(self._phi(N, N - 1, shift), self._phi(N, N, shift), self._shape, "the continued fraction")
+        return compute(task, Mode(digits, exact, error, workers))
+
+    def minimal(
+        self, n: int, *, digits: int | None = None, exact: bool = False, error: bool = False, workers: int | None = None
+    ) -> Any:
+        """``C_0 .. C_{n-1}`` of the solution that is negligible beside all others as ``j`` grows, with ``C_0 = 1``.
+
+        Row 0 is not imposed.
+
+        Raises
+        ------
+        ConvergenceError
+            If there is no such solution, or none is found within 2^20 further rows.
+        PrecisionError
+            With ``digits``, if the infinite tail cannot be bounded.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, "2j/x", 1, params={"x": 1}).minimal(3)  # J_j(1) / J_0(1)
+        array([1.        , 0.57508092, 0.15016183])
+        """
+        task = Minimal(Fraction(self._R, self._Q, self._P), integer(n, "n"), self._shape)
+        return compute(task, Mode(digits, exact, error, workers))
+
+    def root(
+        self,
+        name: str,
+        guess: Any,
+        *,
+        digits: int | None = None,
+        exact: bool = False,
+        error: bool = False,
+        workers: int | None = None,
+    ) -> Any:
+        """The value of ``params[name]``, near ``guess``, at which the `terms` are the `minimal` solution.
+
+        Parameters
+        ----------
+        name : str
+            A key of ``params``. The value given there is ignored.
+        guess : number or array
+            It broadcasts with the other parameters. A real guess in a real recurrence finds only real roots.
+
+        Raises
+        ------
+        ConvergenceError
+            If no root is found in 60 steps.
+        PrecisionError
+            With ``digits``, if the tail cannot be bounded or the root cannot be isolated.
+
+        Examples
+        --------
+        >>> import triterm as tt
+        >>> tt.Recurrence(1, "2(j+1)/x", 1, params={"x": 1}).root("x", [2, 5, 9])  # The zeros of J_0.
+        array([2.40482556, 5.52007811, 8.65372791])
+        """
+        name = getattr(name, "name", name) if is_sympy(name) else name
+        others = dict(self._recipe.arguments.get("params") or {})
+        if not isinstance(name, str) or name not in others:
+            raise (ValueError if isinstance(name, str) else TypeError)(
+                f"name must be a key of params, not {shown(name)}"
+            )
+        del others[name]
+        fraction = Fraction(self._R, self._Q, self._P)
+        task = Root(fraction, name, parameter(guess, "guess").formula, Parameters(others).shape)
         return compute(task, Mode(digits, exact, error, workers))
 
     def evolve(
