@@ -8,6 +8,7 @@ nav:
   - Quick start: index.md
   - Tutorial: tutorial.md
   - Accuracy: accuracy.md
+  - Infinite recurrences: infinite.md
   - Heun functions: heun.md
   - Command line: cli.md
   - Threads, Numba and clusters: parallel.md
@@ -19,6 +20,7 @@ nav:
       - Terms: proofs/terms.md
       - Spectra: proofs/spectra.md
       - Eigenvectors: proofs/vectors.md
+      - Infinite tails: proofs/tails.md
       - Heun functions: proofs/heun.md
       - Chains: proofs/chains.md
   - Benchmarks: benchmarks.md

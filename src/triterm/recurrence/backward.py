@@ -62,17 +62,18 @@ def backward_runs(
             N = int(start[pending].min())
             group = pending[start[pending] <= N + N // 4][: max(_ENTRIES // max(N, 1), 1)]
             N = max(int(start[group].max()), needed + 1)
-            found = _run(
-                fraction.picked(shape, lanes[group]), view.horizon[group], first, needed, N, is_complex, workers
-            )
             at_limit = limit[group] <= N
+            # Row 0 is imposed for a root, which may lie in any block: there a zero product is only the last resort.
+            may_end = at_limit | (first > 0)
+            part = fraction.picked(shape, lanes[group])
+            found = _run(part, view.horizon[group], may_end, range(first, N + 1), needed, is_complex, workers)
             failed = found.truncation > np.where(at_limit, _TARGET_AT_LIMIT, _TARGET)
             found.truncation[failed] = np.inf
             done = at_limit | ~failed
             start[group] = np.minimum(N + 3 * np.maximum(N - view.horizon[group], N // 8) + 1, limit[group])
-            pending = np.setdiff1d(pending, group[done], assume_unique=True)
+            pending = np.delete(pending, np.searchsorted(pending, group[done]))
             if done.any():
-                part = found.fraction if done.all() else fraction.picked(shape, lanes[group[done]])
+                part = part if done.all() else fraction.picked(shape, lanes[group[done]])
                 yield Backward(
                     lanes[group[done]],
                     part,
@@ -85,21 +86,21 @@ def backward_runs(
 
 def taken(estimate: Estimate, lanes: Any, columns: slice = slice(None)) -> Estimate:
     assert estimate.error is not None and estimate.exponent is not None
-    value, error, exponent = (plane[lanes, columns] for plane in (estimate.value, estimate.error, estimate.exponent))
-    return Estimate(value, error, estimate.doubtful[lanes], exponent)
+    at = lanes, columns
+    return Estimate(estimate.value[at], estimate.error[at], estimate.doubtful[lanes], estimate.exponent[at])
 
 
 def _run(
     fraction: Fraction,
     horizon: NDArray[np.int64],
-    first: int,
+    may_end: NDArray[np.bool_],
+    rows: range,
     needed: int,
-    N: int,
     is_complex: bool,
     workers: int | None,
 ) -> Backward:
     """From u_N = 1 and u_{N+1} = 0. The truncation is NaN where doubles cannot hold a coefficient."""
-    lanes = len(horizon)
+    lanes, first, N = len(horizon), rows[0], rows[-1]
     run = Run(ONE, fraction.a.at(N, -1), fraction.b.at(N, -1), N - first + 1, only_last=False)
     u = taken(scaled_run(run, lanes, is_complex, workers, strict=first > 0), slice(None), slice(None, None, -1))
     assert u.exponent is not None
@@ -108,7 +109,7 @@ def _run(
     following = abs(sampling.doubles(fraction.a.at(N + 1), 1))
     top = min(int(horizon.max()), N)
     j = np.arange(first, min(top + 1, N) + 1)
-    ends = (b == 0) & (np.arange(first, N + 1) >= (needed if first else 0))
+    ends = (b == 0) & (np.arange(first, N + 1) >= (needed if first else 0)) & may_end[:, None]
     end = np.where(ends.any(axis=1), first + ends.argmax(axis=1), N)
     with np.errstate(all="ignore"):
         size = np.log2(abs(u.value[:, : len(j) + 1])) + u.exponent[:, : len(j) + 1]
@@ -119,8 +120,9 @@ def _run(
         change[products == -np.inf] = -np.inf
         shift = np.where(products == -np.inf, -np.inf, products - 2 * size[:, 1:] + np.log2(N / following))
         # A term at a node is judged by its neighbours. The first of a normalised solution is not.
-        padded = np.pad(np.where(products == -np.inf, np.inf, change), ((0, 0), (1, 1)), constant_values=np.inf)
-        judged = np.minimum(change, np.minimum(padded[:, :-2], padded[:, 2:]))
+        neighbours, judged = np.where(products == -np.inf, np.inf, change), change.copy()
+        judged[:, 1:] = np.minimum(judged[:, 1:], neighbours[:, :-1])
+        judged[:, :-1] = np.minimum(judged[:, :-1], neighbours[:, 1:])
         if first > 0:
             judged[:, 0] = np.where(change[:, 0] == np.inf, judged[:, 0], change[:, 0])
         relevant = j <= np.minimum(horizon, end)[:, None]

@@ -1,6 +1,6 @@
 """The infinite continued fraction t_j = 1/(a_j - b_j t_{j+1}) of a recurrence, with a_j = Q_j + x, b_j = R_j P_{j+1}.
 
-Its minimal solution is u_{j-1} = a_j u_j - b_j u_{j+1}, with t_j = u_j / u_{j-1}. The fraction ends at the first b_j = 0.
+t_j = u_j / u_{j-1} for the minimal solution of u_{j-1} = a_j u_j - b_j u_{j+1}. The fraction ends at the first b_j = 0.
 """
 
 import copy

@@ -55,6 +55,7 @@ class Minimal(Task):
                     part.doubtful |= weights.doubtful | (failed & (weights.value[:, -1] == 0))
                     failed &= weights.value[:, -1] != 0
                     weights = taken(weights, slice(None), columns)
+                    assert weights.error is not None and weights.exponent is not None
                     with np.errstate(all="ignore"):
                         part.error = part.error * abs(weights.value) + abs(part.value) * weights.error
                         part.value, part.exponent = part.value * weights.value, part.exponent + weights.exponent

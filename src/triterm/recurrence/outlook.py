@@ -1,7 +1,7 @@
 """A rough look at the coefficients far out, which says where the test for convergence must begin.
 
-Approximants can settle on a wrong value for thousands of rows, if two solutions later change places (Gautschi, Math. Comp.
-31, 1977). Where they do, the rate at which they separate has a dip. Nothing here accepts a result.
+Approximants can settle on a wrong value for thousands of rows, if two solutions later change places (Gautschi,
+Math. Comp. 31, 1977). Where they do, the rate at which they separate has a dip. Nothing here accepts a result.
 """
 
 import contextlib

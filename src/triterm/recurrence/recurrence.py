@@ -325,7 +325,7 @@ class Recurrence(Immutable):
         array([2.40482556, 5.52007811, 8.65372791])
         """
         name = getattr(name, "name", name) if is_sympy(name) else name
-        others = dict(self._recipe.arguments.get("params") or {})
+        others = dict((self._recipe.arguments or {}).get("params") or {})
         if not isinstance(name, str) or name not in others:
             raise (ValueError if isinstance(name, str) else TypeError)(
                 f"name must be a key of params, not {shown(name)}"

@@ -1,5 +1,6 @@
 """The value of a parameter at which the minimal solution also meets row 0, that is u_{-1} = 0."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,13 @@ from numpy.typing import NDArray
 
 from triterm.arithmetic.errors import ConvergenceError
 from triterm.arithmetic.fields import BallField
-from triterm.arithmetic.formula import ONE, Formula
+from triterm.arithmetic.formula import INEXACT, ONE, Formula, lift
 from triterm.arithmetic.inputs import Values
 from triterm.arithmetic.modes import PROMISE, Estimate, Mode, Task
+from triterm.arithmetic.numbers import Ball, read_number
 from triterm.arithmetic.sampling import ComplexFound, Sampling
 from triterm.recurrence.backward import backward_runs, scaled_run
-from triterm.recurrence.fraction import Fraction, nodes
+from triterm.recurrence.fraction import Fraction, nodes, rewritten
 from triterm.recurrence.root_proof import Equation
 from triterm.recurrence.terms import Run
 
@@ -31,12 +33,17 @@ class Root(Task):
         self.fraction = fraction.rewritten(lambda n: self.unknown if n.op == "named" and n.data == label else None)
         if not any(node is self.unknown for formula in self.fraction.formulas for node in nodes(formula)):
             raise ValueError(f"no coefficient depends on {label}; only strings and SymPy expressions can")
+        fraction_traits = self.fraction.b.traits | self.fraction.a.traits
         super().__init__((*self.fraction.formulas, guess), (), shape)
+        self.traits &= ~INEXACT | fraction_traits  # The width of a guess is no part of the problem.
         self._found: Estimate | None = None
+        self._rows = np.zeros(self.lanes, int)  # The best inversion in each lane, where its solution is large.
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
         """Halley's iteration, with differences over the width h for derivatives."""
-        z = Sampling(self.shape, slice(0, self.lanes), self.is_complex).doubles(self.guess, 1)[:, 0]
+        z = Sampling(self.shape, slice(0, self.lanes), self.is_complex).doubles(rewritten(self.guess, _midpoints), 1)[
+            :, 0
+        ]
         if not np.isfinite(z).all():
             raise ValueError("guess must lie within the range of doubles")
         guess, scale = z.copy(), np.where(z == 0, 1, abs(z))
@@ -75,7 +82,8 @@ class Root(Task):
         is_zero = (abs(z) <= 2 * error) & (error <= 2.0**-70 * scale)
         error[is_zero] += abs(z[is_zero])
         z[is_zero] = 0
-        self._found = Estimate(z[:, None], error[:, None], ~is_zero & (error > PROMISE / 10 * abs(z)))
+        doubtful = ~is_zero & (error > PROMISE / 10 * abs(z))
+        self._found = Estimate(z[:, None], error[:, None], doubtful | bool(self.traits & INEXACT))
         return Estimate(z[:, None].copy(), error[:, None].copy(), self._found.doubtful)
 
     def _steps(
@@ -91,6 +99,7 @@ class Root(Task):
         values = Values.borrowed(points)
         unknown = Formula("lanes", (), values, values.traits)
         fraction = self.fraction.picked(self.shape, lanes).rewritten(lambda n: unknown if n is self.unknown else None)
+        fraction = fraction.rewritten(_midpoints)
         g, exponent, error = _inversions(fraction, points.shape, self.is_complex, workers)
         with np.errstate(all="ignore"):
             shift = np.exp2((exponent - exponent[1]).clip(-1100, 1100))
@@ -103,6 +112,7 @@ class Root(Task):
             halley = -middle * slope / (slopes[0] * slopes[1] - middle * (slopes[1] - slopes[0]) / (above - below))
             length = np.nan_to_num(np.maximum(abs(newton), abs(halley)), nan=np.inf, posinf=np.inf)
             best = np.arange(len(z)), length.argmin(axis=1)
+            self._rows[lanes] = best[1]
             is_flat = np.isfinite(middle + left + right).any(axis=1) & (length[best] > 2.0**26 * h)
             return np.where(np.isfinite(length[best]), halley[best], np.nan), (error / abs(slope))[best], is_flat
 
@@ -116,8 +126,22 @@ class Root(Task):
         assert self._found is not None and self._found.error is not None
         field.allow_complex = self.is_complex
         start, error = self._found.value[field.lane, 0].item(), float(self._found.error[field.lane, 0])
-        equation = Equation(self.fraction, self.unknown, field)
+        equation = Equation(self.fraction, self.unknown, field, int(self._rows[field.lane]))
         return [equation.root(start, error, previous[0] if previous else None)]
+
+
+def _midpoints(node: Formula) -> Formula | None:
+    """The search takes the midpoints of input balls."""
+    if not node.traits & INEXACT:
+        return node
+    if node.op == "number":
+        return lift(read_number(node.data.mid()))
+    if node.op not in ("lanes", "table"):
+        return None
+    middle = np.frompyfunc(lambda x: read_number(x.mid()) if isinstance(x, Ball) else x, 1, 1)
+    values = copy.copy(node.data)
+    values.array, values.wide = middle(values.array), None
+    return Formula(node.op, (), values, node.traits & ~INEXACT)
 
 
 def _inversions(

@@ -21,8 +21,9 @@ from triterm.recurrence.tails import Split, solution, split
 class Equation:
     """F in one lane, at the current precision. The node `unknown` of the fraction stands for z."""
 
-    def __init__(self, fraction: Fraction, unknown: Formula, field: BallField) -> None:
-        self.fraction, self.unknown, self.field = fraction, unknown, field
+    def __init__(self, fraction: Fraction, unknown: Formula, field: BallField, row: int) -> None:
+        """F covers at least the rows up to the given one."""
+        self.fraction, self.unknown, self.field, self.row = fraction, unknown, field, row
 
     def _at(self, z: Formula) -> Fraction:
         return self.fraction.rewritten(lambda node: z if node is self.unknown else None)
@@ -31,7 +32,7 @@ class Equation:
         fraction, field, horizon = self._at(lift(z)), self.field, None
         if field.trusting:
             horizon = int(outlook(fraction.picked(field.shape, np.array([field.lane])), 1, 0).horizon[0])
-        return split(fraction, field, 0, horizon)
+        return split(fraction, field, self.row, horizon)
 
     def _value(self, z: Any, where: Split) -> Any:
         value = solution(self._at(lift(z)), self.field, 0, 0, where)[0]
@@ -57,18 +58,13 @@ class Equation:
         if self.field.trusting:
             return ball
         if self.field.allow_complex:
-            where = self._rouche(z, radius, (radius * scale).sqrt().upper())
+            self._rouche(z, radius, (radius * scale).sqrt().upper())
         else:
             where = self._split(ball)
             self._value(ball, where)  # Bounded on the interval, and so continuous there.
             ends = (z - radius).upper(), (z + radius).lower()
             if not self._value(ends[0], where) * self._value(ends[1], where) < 0:
                 raise UndecidedError("no change of sign was found; the root may be multiple")
-        # Where some b_j vanishes, u_{-1} = 0 may only say that u begins with zeros.
-        fraction = self._at(lift(ball))
-        products = self.field.values(fraction.b, range(where.last))
-        if any(b.contains(0) for b in products) and solution(fraction, self.field, 0, 0, where)[1].contains(0):
-            raise UndecidedError("C_0 could not be told from zero at the root")
         return ball
 
     def _polished(self, z: Any, scale: arb, where: Split) -> tuple[Any, arb]:
@@ -92,7 +88,7 @@ class Equation:
                 slope = ((value - before) / (z - other)).mid()
         return z, (8 * (value.abs_upper() / abs(slope) + floor)).upper()
 
-    def _rouche(self, z: Any, r: arb, rho: arb) -> Split:
+    def _rouche(self, z: Any, r: arb, rho: arb) -> None:
         """Prove that F has a root within r of z.
 
         If F is analytic and |F - F(z)| <= M within rho >= 2r of z, Cauchy's estimate puts F within E = 2 M (r/rho)^2
@@ -106,7 +102,6 @@ class Equation:
         E = 2 * abs(self._value(wide, where) - value) * (r / rho) ** 2
         if not (rho >= 2 * r and abs(self._value(z + r, where) - value) > abs(value) + 2 * E):
             raise UndecidedError("the root could not be isolated; it may be multiple")
-        return where
 
     def _require_analytic(self, wide: Any, where: Split) -> None:
         """Every other function of a formula is analytic wherever its ball is finite."""
