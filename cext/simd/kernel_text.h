@@ -14,6 +14,7 @@ enum { SWEEP_WIDTH = SWEEP_LANES };
 #include "heun/table_text.h"
 #include "tridiagonal/levels_text.h"
 #include "tridiagonal/vectors_text.h"
+#include "tridiagonal/aberth_text.h"
 
 const tt_kernel KERNEL = {
     .name = KERNEL_NAME,
@@ -24,6 +25,7 @@ const tt_kernel KERNEL = {
     .evaluate_polynomial = evaluate_polynomial,
     .eigenvectors = eigenvectors,
     .levels = levels,
+    .aberth = aberth,
     .sweep = sweep,
     .sweep_lanes = SWEEP_WIDTH,
 };

@@ -6,6 +6,7 @@
 #include "heun/taylor.h"
 #include "recurrence/terms.h"
 #include "tridiagonal/levels.h"
+#include "tridiagonal/aberth.h"
 #include "tridiagonal/sweep.h"
 #include "tridiagonal/vectors.h"
 
@@ -20,6 +21,7 @@ typedef struct tt_kernel {
     void (*evaluate_polynomial)(const tt_polynomial *, size_t count, double *re, double *im);
     tt_vectors_kernel *eigenvectors;
     tt_levels_kernel *levels;
+    tt_aberth_kernel *aberth;
     tt_sweep *sweep;
     int sweep_lanes;
 } tt_kernel;

@@ -76,6 +76,7 @@ cdef int should_stop(void *context) noexcept with gil:
     return monitor.failure is not None
 
 
+include "aberth.pxi"
 include "arithmetic.pxi"
 include "chains.pxi"
 include "embedding.pxi"

@@ -5,10 +5,11 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq_poly
+from flint import arb
 
 from triterm.arithmetic import tree
 from triterm.arithmetic.numbers import is_zero
+from triterm.tridiagonal.polynomials import Polynomial, gcd, in_balls, polynomial, quotient
 
 _ZERO, _ONE = arb(0), arb(1)
 
@@ -63,18 +64,18 @@ def _before(products: list[Any], stretch: range) -> list[Any]:
 
 
 class ExactMinors:
-    """The minors of a matrix with a rational diagonal and rational products, as polynomials in lam."""
+    """The minors of a matrix with a diagonal and products that are rational or Gaussian, as polynomials in lam."""
 
     def __init__(self, diagonal: list[Any], products: list[Any]) -> None:
         self.diagonal, self.products = diagonal, products
-        self._polynomials: dict[range, fmpq_poly] = {}
-        self._cofactors: dict[tuple[range, ...], list[fmpq_poly]] = {}
+        self._polynomials: dict[range, Polynomial] = {}
+        self._cofactors: dict[tuple[range, ...], list[Polynomial]] = {}
 
-    def _polynomial(self, stretch: range) -> fmpq_poly:
+    def polynomial(self, stretch: range) -> Polynomial:
         if stretch not in self._polynomials:
-            one, zero = fmpq_poly([1]), fmpq_poly([])
+            one, zero = polynomial(1), polynomial(0)
             pairs = zip(stretch, _before(self.products, stretch), strict=True)
-            steps = [(fmpq_poly([self.diagonal[j], -1]), fmpq_poly([-b]), one, zero) for j, b in pairs]
+            steps = [(polynomial(self.diagonal[j], -1), polynomial(-b), one, zero) for j, b in pairs]
             self._polynomials[stretch] = tree.product(steps)[0]
         return self._polynomials[stretch]
 
@@ -85,7 +86,6 @@ class ExactMinors:
         """
         key = (*owners, range(0), *others)
         if key not in self._cofactors:
-            common = reduce(fmpq_poly.gcd, map(self._polynomial, (*owners, *others)))
-            self._cofactors[key] = [self._polynomial(owner) // common for owner in owners]
-        ring = acb_poly if isinstance(lam, acb) else arb_poly
-        return all(abs(ring(cofactor)(lam)) > 0 for cofactor in self._cofactors[key])
+            common = reduce(gcd, map(self.polynomial, (*owners, *others)))
+            self._cofactors[key] = [quotient(self.polynomial(owner), common) for owner in owners]
+        return all(abs(in_balls(cofactor)(lam)) > 0 for cofactor in self._cofactors[key])

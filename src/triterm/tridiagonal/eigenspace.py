@@ -16,7 +16,7 @@ _ZERO, _ONE = arb(0), arb(1)
 
 
 class Eigenspace:
-    """The owners are the blocks that may have lam as an eigenvalue, which must be simple in each block.
+    """The owners are the blocks that may have lam as an eigenvalue; each has one vector for it, at any multiplicity.
 
     exact() gives the means to prove zeros, or None.
     """

@@ -22,9 +22,9 @@ _SECONDS_PER_ROW = 3e-8  # for one vector
 _SMALLEST = 2.0**-960  # Above this an entry keeps its low part.
 
 
-def wide_column(sampling: Sampling, formula: Formula, count: int) -> Doubles:
+def wide_column(sampling: Sampling, formula: Formula, count: int, as_complex: bool = False) -> Doubles:
     """The entries of one lane, each as (hi, lo), or as (re.hi, re.lo, im.hi, im.lo) if they may be complex."""
-    out = np.zeros((count, 4 if sampling.allow_complex else 2))
+    out = np.zeros((count, 4 if as_complex or sampling.allow_complex else 2))
     for rows, sample in sampling.tiles(formula, count):
         for k, part in enumerate(parts(sample)):
             out[rows, 2 * k], out[rows, 2 * k + 1] = part.hi[:, 0], part.lo[:, 0]

@@ -18,8 +18,9 @@ from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.threads import run_jobs
 from triterm.tridiagonal.blocks import BallMatrix, ExactMinors
 from triterm.tridiagonal.eigenspace import Eigenspace, Vector
+from triterm.tridiagonal.inclusion import ComplexSpectrum
 from triterm.tridiagonal.spectrum import Eigenvalues, Spectrum
-from triterm.tridiagonal.twisted import Columns, Starts, fill_vectors, wide_column
+from triterm.tridiagonal.twisted import Columns, Starts, fill_vectors
 
 _ZERO = arb(0)
 _BITS_OF_A_TIE = 600  # For floats, irrational blocks share an eigenvalue if this precision cannot tell theirs apart.
@@ -37,6 +38,10 @@ class Eigenvectors(Task):
         self.indices = source.selection.indices[source.selection.order]
         self.is_defective = False
         self._lane: _Lane | None = None
+
+    @property
+    def complex_result(self) -> bool:
+        return self.is_complex or self.source.complex_result
 
     def columns(self, sampling: Sampling) -> Columns | None:
         """The matrix for the kernel, or None if doubles cannot hold it."""
@@ -66,6 +71,8 @@ class Eigenvectors(Task):
 
     def _starts(self, sampling: Sampling, columns: Columns, workers: int | None) -> Starts | None:
         """The eigenvalues in doubles. In a real spectrum the nearest others are those of the next indices."""
+        if sampling.lanes.start in self.source.complex_lanes:
+            return self._complex_starts(sampling, workers)
         sides = [self.indices - 1, self.indices + 1]
         near = np.unique(np.concatenate([self.indices, *sides]).clip(0, self.size - 1))
         found = self.source.selecting(range(self.size) if len(near) == self.size else near).solve(sampling, workers)
@@ -77,6 +84,15 @@ class Eigenvectors(Task):
             gaps = np.minimum(np.append(np.inf, steps - errors[:-1]), np.append(steps - errors[1:], np.inf))
         twists = np.append(self.exact_twists(columns), -1).astype(np.int64)
         return Starts(values[own], errors[own], gaps[own], twists[np.minimum(self.indices, len(twists) - 1)])
+
+    def _complex_starts(self, sampling: Sampling, workers: int | None) -> Starts | None:
+        found = self.source.selecting(range(self.size)).solve(sampling, workers)
+        if found is None:
+            return None
+        (values, errors), own = found, self.indices
+        with np.errstate(all="ignore"):
+            gaps = [np.delete(abs(values - values[k]) - errors, k).min(initial=np.inf) for k in own]
+        return Starts(values[own], errors[own], np.array(gaps), np.full(len(own), -1, np.int64))
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
         shape = (self.lanes, len(self.indices), self.size)
@@ -174,6 +190,8 @@ class _Lane:
             self._guesses.update(self._values)
 
     def vector(self, index: int) -> Vector:
+        if index not in self._shared and (proof := self.task.source.complex_proof(self.field)):
+            self._share_complex(proof, index)
         if index not in self._shared:
             neighbours = [self._values[other] for other in (index - 1, index + 1) if other in self._values]
             if len(self._matrix.blocks) == 1 and any(map(self._values[index].overlaps, neighbours)):
@@ -187,19 +205,37 @@ class _Lane:
 
     def _share(self, space: Eigenspace, index: int) -> None:
         """Deal out the vectors of an eigenvalue of several blocks among its indices."""
-        is_tie = self.field.trusting and ctx.prec >= _BITS_OF_A_TIE and self.exact() is None
         count = len(space.owners)
-        if is_tie or space.is_shared_exactly():
+        if self._is_tie() or space.is_shared_exactly():
             # Its indices are count in a row, and each of their balls holds it; so if only count do, these are they.
             near = range(max(index - count + 1, 0), min(index + count, self.task.size))
             self._enclose(near)
             equal = [other for other in near if self._values[other].overlaps(space.lam)]
             if len(equal) == count:
-                basis = space.basis()
-                self.task.is_defective |= len(basis) < count
-                self._shared.update({other: (space, basis[k % len(basis)]) for k, other in enumerate(equal)})
-                return
+                return self._deal(space, equal)
         raise UndecidedError("the eigenvalues of two blocks could neither be told apart nor be shown to be equal")
+
+    def _share_complex(self, proof: ComplexSpectrum, index: int) -> None:
+        """The same, where equal eigenvalues may stand anywhere, and may be multiple within a block."""
+        lam = proof.ball(index)
+        space = Eigenspace(self._matrix, lam, self.exact, not self.field.trusting)
+        equal = [other for other in range(self.task.size) if proof.ball(other).overlaps(lam)]
+        # Each owner's root is among these labels; so if there are no more labels than owners, all are lam.
+        labels = {proof.labels[other] for other in equal}
+        if self._is_tie() or (len(labels) == len(space.owners) and space.is_shared_exactly()):
+            self._deal(space, equal)
+        elif len(space.owners) == 1 and not self.field.trusting:  # The balls hold the vector of each root in lam.
+            self._deal(space, [index])
+        else:
+            raise UndecidedError("two eigenvalues could neither be told apart nor be shown to be equal")
+
+    def _is_tie(self) -> bool:
+        return self.field.trusting and ctx.prec >= _BITS_OF_A_TIE and self.exact() is None
+
+    def _deal(self, space: Eigenspace, equal: list[int]) -> None:
+        basis = space.basis()
+        self.task.is_defective |= len(basis) < len(equal)
+        self._shared.update({other: (space, basis[k % len(basis)]) for k, other in enumerate(equal)})
 
 
 class MatrixVectors(Eigenvectors):
@@ -207,9 +243,12 @@ class MatrixVectors(Eigenvectors):
 
     source: Spectrum
 
+    def __init__(self, source: Spectrum) -> None:
+        super().__init__(source)
+        source.keeps_proofs = True
+
     def columns(self, sampling: Sampling) -> Columns | None:
-        Q = wide_column(sampling, self.source.diagonal, self.size)
-        R, P = (wide_column(sampling, formula, self.size - 1) for formula in (self.source.upper, self.source.lower))
+        Q, R, P = self.source.columns(sampling, self.complex_result)
         return (Q, R, P) if all(np.isfinite(column).all() for column in (Q, R, P)) else None
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
