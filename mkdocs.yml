@@ -19,6 +19,7 @@ nav:
   - Proofs:
       - Terms: proofs/terms.md
       - Spectra: proofs/spectra.md
+      - Complex spectra: proofs/complex.md
       - Eigenvectors: proofs/vectors.md
       - Infinite tails: proofs/tails.md
       - Heun functions: proofs/heun.md

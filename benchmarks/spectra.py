@@ -1,14 +1,16 @@
-"""Relaxation spectra beside LAPACK and FLINT. Usage: python benchmarks/spectra.py [WORD ...]"""
+"""Real and complex spectra beside LAPACK and FLINT. Usage: python benchmarks/spectra.py [WORD ...]"""
 
 import ctypes
 import math
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 
 import flint
 import numpy as np
 from harness import Row, growth, main, peak_memory, race, target
 from scipy.linalg import cython_lapack, eigh_tridiagonal, lapack
+from scipy.optimize import linear_sum_assignment
 
 import triterm as tt
 
@@ -58,7 +60,7 @@ def proved(model, N, digits, least):
             return polynomial.complex_roots()
 
     def agree(ours, theirs):
-        roots = sorted((root.real for root, count in theirs for _ in range(count)), key=flint.arb.mid)
+        roots = sorted((root.real for root, times in theirs for _ in range(times)), key=flint.arb.mid)
         return all(ball.overlaps(root) for ball, root in zip(ours, roots, strict=True))
 
     return race(lambda: model(N).eigenvalues(digits=digits), {"fmpz_poly.complex_roots": complex_roots}, agree, least)
@@ -75,6 +77,64 @@ def vectors(N):
 
     peers = {"eigh_tridiagonal": lambda: eigh_tridiagonal(diagonal, coupling)}
     return race(lambda: tt.Recurrence(R, diagonal, P).eigenvectors(N, workers=1), peers, agree, None)
+
+
+def random_complex(n):
+    """(diagonal, lower, upper), and the dense matrix."""
+    rng = np.random.default_rng(0)
+    diagonal, lower, upper = bands = [rng.normal(size=k) + 1j * rng.normal(size=k) for k in (n, n - 1, n - 1)]
+    return bands, np.diag(diagonal) + np.diag(lower, -1) + np.diag(upper, 1)
+
+
+def matched(ours, theirs):
+    """The peer's values in the order of ours."""
+    distances = abs(np.array(ours, complex)[:, None] - np.array(theirs, complex))
+    return np.array(theirs)[linear_sum_assignment(distances)[1]]
+
+
+def race_and_count(ours, name, peer, wrong, least):
+    """wrong(ours, theirs) marks the peer's wrong values, whose number is shown beside its name."""
+    marks = []
+
+    def agree(our_values, their_values):
+        marks.extend(wrong(our_values, matched(our_values, their_values)))
+        return True
+
+    cells = race(ours, {name: peer}, agree, least)
+    cells[1] += f" ({sum(marks)} of {len(marks):,} wrong)"
+    return cells
+
+
+def complex_floats(n, least):
+    bands, matrix = random_complex(n)
+    coupling = np.sqrt(abs(bands[1] * bands[2]))
+    allowed = 1e-12 * (abs(bands[0]) + np.append(coupling, 0) + np.append(0, coupling)).max()
+
+    def wrong(ours, theirs):
+        marks = abs(ours - theirs) > allowed
+        truth = tt.eigvals_tridiagonal(*bands, index=np.flatnonzero(marks), digits=17).astype(complex)
+        if (abs(ours[marks] - truth) > allowed).any():
+            raise SystemExit("triterm's doubles and balls disagree")
+        return marks
+
+    ours = partial(tt.eigvals_tridiagonal, *bands, workers=1)
+    return race_and_count(ours, "numpy.linalg.eigvals", partial(np.linalg.eigvals, matrix), wrong, least)
+
+
+def complex_proved(n, digits, least):
+    bands, matrix = random_complex(n)
+    dense, bits = flint.acb_mat(matrix.tolist()), math.ceil(digits * math.log2(10))
+
+    def eig(precision):
+        with flint.ctx.workprec(precision):
+            return dense.eig(nonstop=True)
+
+    def wrong(ours, theirs):
+        return [not ball.overlaps(other) for ball, other in zip(ours, theirs, strict=True)]
+
+    enough = next(p for p in count(bits + 16, 16) if all(ball.rel_accuracy_bits() >= bits for ball in eig(p)))
+    ours = partial(tt.eigvals_tridiagonal, *bands, digits=digits)
+    return race_and_count(ours, "acb_mat.eig", partial(eig, enough), wrong, least)
 
 
 def relaxation_time(model, N):
@@ -97,6 +157,8 @@ def rows() -> Iterator[Row]:
             partial(peak_memory, f"tt.{model(10**7)!r}.relaxation_time()", 1e9),
         )
     yield Row("all eigenvectors, random symmetric, N = 1,000", partial(vectors, 1_000))
+    yield Row("all eigenvalues, random complex, n = 1,000", partial(complex_floats, 1_000, 15))
+    yield Row("all eigenvalues to 30 proved digits, random complex, n = 100", partial(complex_proved, 100, 30, 10))
     for N in (10_000, 40_000):
         yield Row(
             f"memory of all eigenvalues, voter, N = {N:,}",

@@ -41,15 +41,17 @@ TT_INLINE long_product long_times(long_product x, vec factor)
                           v_add(x.exponent, v_select(large, v_set(512), v_select(small, v_set(-512), v_set(0))))};
 }
 
-/* A tear at product j, which is b, takes s from the row above and b / s from the row below. The phase of s is arbitrary,
- * and differs from row to row: that breaks the symmetries that would hold approximations on a line, or make those of
- * two pieces coincide. */
+/* A tear at product j, which is b, takes s from the row above and b / s from the row below. With s / sqrt(b) almost
+ * real, the values of the pieces nearly interlace those of the whole where that is nearly symmetric. The ratio is not
+ * quite real, not 1, and differs from row to row, or symmetries would hold values on a line or make them coincide. */
 TT_OUTLINE num tear(const tt_piece *piece, int64_t j, int is_below)
 {
     const double *b = piece->products + 4 * j;
-    const double size = sqrt(hypot(b[0], b[2])), re = cos((double)j), im = sin((double)j);
-    if (size == 0 || !is_below) return (num){v_set(size * re), v_set(size * im)};
-    return (num){v_set((b[0] * re + b[2] * im) / size), v_set((b[2] * re - b[0] * im) / size)};
+    const double root = sqrt(hypot(b[0], b[2])), ratio = 0.55 + 0.1 * cos((double)j),
+                 turn = 0.05 + 0.03 * sin((double)j);
+    const double size = is_below ? root / ratio : root * ratio,
+                 angle = atan2(b[2], b[0]) / 2 + (is_below ? -turn : turn);
+    return (num){v_set(size * cos(angle)), v_set(size * sin(angle))};
 }
 
 TT_INLINE determinant determinant_at(const tt_aberth_job *job, num z, double *work, int extended)
@@ -174,10 +176,8 @@ static tt_status aberth(const tt_aberth_job *job, const tt_monitor *monitor)
         }
         const num z = {v_load(re), v_load(im)};
         const determinant p = job->extended ? determinant_at(job, z, work, 1) : determinant_at(job, z, work, 0);
-        if (job->errors)
-            aberth_errors(job, at, count, v_load(own), z, &p);
-        else
-            aberth_step(job, at, count, v_load(own), z, &p);
+        if (job->errors) aberth_errors(job, at, count, v_load(own), z, &p);
+        else aberth_step(job, at, count, v_load(own), z, &p);
         unchecked += rows * count;
         if (unchecked > ROWS_BETWEEN_CHECKS) {
             unchecked = 0;

@@ -391,6 +391,8 @@ class Recurrence(Immutable):
         """Eigenvalues of ``T = tridiag(-P, Q, -R)`` in rows 0 to ``N``, ascending.
 
         They are the ``lam`` for which ``C_{N+1} = 0`` once ``Q_j`` is replaced by ``Q_j - lam``.
+        If a ``Q_j`` is complex, or a product ``R_j P_{j+1}`` is complex or negative, the result is complex, and
+        ordered by real part, then imaginary.
 
         Parameters
         ----------

@@ -18,7 +18,7 @@ Indices = NDArray[np.int64]
 
 _CHUNK = 256
 _SECONDS_PER_ROW = 3e-9  # for one step of one eigenvalue
-_CLUSTER = 2.0**-47
+_CLUSTER = 2.0**-45
 _NEGLIGIBLE = 2.0**-212  # A smaller product is a coupling below the rounding of double-doubles.
 
 
@@ -160,7 +160,7 @@ class _Rows:
         for group in np.split(order, np.flatnonzero(is_first)[1:]):
             if len(group) > 1:
                 centre, turns = values[group].mean(), np.exp(2j * np.pi * np.arange(len(group)) / len(group))
-                radius = 1.25 * abs(values[group] - centre).max() + max(reach / 4, 2.0**-53 * len(group) * abs(centre))
+                radius = 1.25 * abs(values[group] - centre).max() + max(reach / 16, 2.0**-53 * len(group) * abs(centre))
                 self.values[self.rows[group]] = centre + radius * turns
         errors: Doubles = self.errors(self.rows, True) + abs(self.values[self.rows] - values)
         self.values[self.rows] = values

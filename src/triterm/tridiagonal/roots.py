@@ -85,7 +85,7 @@ class Roots:
             unsettled = []
             for i in tracked(active, "refining eigenvalues"):
                 z = points[i]
-                if (value := self.value(z)).contains(0):
+                if _is_noise(value := self.value(z)):
                     continue
                 with ctx.workprec(min(ctx.prec, 64 << sweep)):  # This sum matters only to the third order.
                     repulsion = sum([_ONE / (z - w) for w in points if w is not z], _ZERO)
@@ -120,6 +120,10 @@ class Roots:
         return moved
 
 
+def _is_noise(value: acb) -> bool:
+    return not abs(value.mid()) > 2 * value.rad()
+
+
 def _turn(angle: float) -> acb:
     return acb(math.cos(angle), math.sin(angle))
 
@@ -137,7 +141,7 @@ def _centre(poly: acb_poly, points: list[acb]) -> acb:
     slope, z = poly.derivative(), (sum(points, _ZERO) / len(points)).mid()
     for _ in range(ctx.prec.bit_length()):
         value = poly(z)
-        if value.contains(0) or not (step := value / slope(z)).is_finite():
+        if _is_noise(value) or not (step := value / slope(z)).is_finite():
             break
         z = (z - step).mid()
     return z
