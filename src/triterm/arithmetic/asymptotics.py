@@ -16,7 +16,7 @@ from flint import acb, arb, fmpq
 from triterm.arithmetic import functions
 from triterm.arithmetic.errors import NotRealError, UndecidedError
 from triterm.arithmetic.fields import BallField
-from triterm.arithmetic.formula import INDEXED, Formula, single
+from triterm.arithmetic.formula import INDEXED, Formula, lift, single
 from triterm.arithmetic.numbers import Ball, Rational, is_complex, is_zero, to_ball
 
 _MOST_COEFFICIENTS = 48  # A longer polynomial is replaced by its leading power and a ball.
@@ -112,11 +112,11 @@ class Beyond:
         if not (self.top and other.top):
             return self if self.top else other
         if self.power != other.power:
-            # j^order = j^(order + lift) j^-lift, and j^-lift lies in [0, n^-lift].
+            # j^order = j^(order + rise) j^-rise, and j^-rise lies in [0, n^-rise].
             low, high = sorted((self, other), key=lambda term: term.order)
-            lift = high.order - low.order - (high.order - low.order).floor()
-            small = hull([0, low.factor() * arb(self.n) ** -arb(lift)])
-            return high + Beyond.monomial(self.n, small, low.order + lift)
+            rise = high.order - low.order - (high.order - low.order).floor()
+            small = hull([0, low.factor() * arb(self.n) ** -arb(rise)])
+            return high + Beyond.monomial(self.n, small, low.order + rise)
         if self.bottom == other.bottom and not any(isinstance(c, Ball) for c in self.bottom + other.bottom):
             return Beyond(self.n, _sum(self.top, other.top), self.bottom, self.power)
         top = _sum(_product(self.top, other.bottom), _product(other.top, self.bottom))
@@ -186,6 +186,8 @@ def beyond(field: BallField, formula: Formula, n: int, offset: int = 0) -> Beyon
         raise NoBoundError(f"nothing is known of {kind} at all later indices; give it as a string in j")
     if op == "pow" and not args[1].traits & INDEXED:
         return _power(beyond(field, args[0], n, offset), field.raw(args[1], single(0))[0], field.allow_complex)
+    if op == "product" and (cancelled := _cancelled(field, _factors(formula, offset), n)) is not None:
+        return cancelled
     operands = [beyond(field, arg, n, offset) for arg in args]
     if op == "sum":
         return reduce(Beyond.__add__, (x * sign for x, sign in zip(operands, data, strict=True)))
@@ -196,6 +198,55 @@ def beyond(field: BallField, formula: Formula, n: int, offset: int = 0) -> Beyon
     if op in ("min", "max"):
         return reduce(lambda a, b: _extreme(a, b, 1 if op == "max" else -1), operands)
     return _power(operands[0], fmpq(1, 2), field.allow_complex) if op == "sqrt" else _function(op, operands[0])
+
+
+def _factors(formula: Formula, offset: int, sign: int = 1) -> list[tuple[Formula, int, int]]:
+    """(factor, its offset, its power of 1 or -1). A divisor that divides is kept whole, so that its poles are seen."""
+    op, args, data = formula.op, formula.args, formula.data
+    if op in ("named", "sympy") or (op == "at" and data[1] == 1):
+        return _factors(args[0], offset + (data[0] if op == "at" else 0), sign)
+    if op == "sum" and data == (-1,):
+        return [(lift(-1), 0, 1), *_factors(args[0], offset, sign)]
+    if op == "product" and (sign > 0 or min(data) > 0):
+        return [factor for arg, own in zip(args, data, strict=True) for factor in _factors(arg, offset, sign * own)]
+    return [(formula, offset, sign)]
+
+
+def _line(field: BallField, formula: Formula, n: int, offset: int) -> tuple[Any, Any] | None:
+    """(value at n, slope) of a formula that is exactly linear in j."""
+    x = beyond(field, formula, n, offset)
+    if x.power != 0 or len(x.top) != 2 or len(x.bottom) != 1 or not all(isinstance(c, Rational) for c in x.top + x.bottom):
+        return None
+    return fmpq(x.top[0]) / x.bottom[0], fmpq(x.top[1]) / x.bottom[0]
+
+
+def _cancelled(field: BallField, factors: list[tuple[Formula, int, int]], n: int) -> Beyond | None:
+    """The product, if it has factors g^(v + s k) or gamma(v + k), for k = j - n, and their growth cancels exactly."""
+    constants, rest, growth, gammas = [], [], 1, []
+    for formula, offset, sign in factors:
+        is_power = formula.op == "pow" and not formula.args[0].traits & INDEXED
+        line = _line(field, formula.args[-1], n, offset) if is_power or formula.op == "gamma" else None
+        if line is None:
+            rest.append((formula, offset, sign))
+        elif is_power:
+            base = field.raw(formula.args[0], single(0))[0]
+            constants.append(_applied("pow", (base, sign * line[0]), field.allow_complex))
+            growth *= _applied("pow", (base, sign * line[1]), field.allow_complex)
+        elif line[1] == 1 and line[0] > 0:
+            gammas.append((line[0], sign))
+        else:
+            return None
+    if len(rest) == len(factors) or not is_zero(growth - 1) or sum(sign for _, sign in gammas):
+        return None
+    parts = [(Beyond.monomial(n, constant), 1) for constant in constants]
+    for start, sign in gammas:
+        # gamma(lowest + m + k) = gamma(lowest + k) (lowest + k) ... (lowest + m - 1 + k), and the first factors cancel.
+        lowest = min(gammas)[0]
+        if (start - lowest).denominator != 1 or start - lowest > 16:
+            return None
+        parts += [(Beyond(n, [lowest + m, 1], [1], fmpq(0)), sign) for m in range(int(start - lowest))]
+    parts += [(beyond(field, formula, n, offset), sign) for formula, offset, sign in rest]
+    return reduce(Beyond.__mul__, (x if sign > 0 else 1 / x for x, sign in parts), Beyond.monomial(n, 1))
 
 
 def _applied(name: str, args: tuple[Any, ...], allow_complex: bool) -> Any:
