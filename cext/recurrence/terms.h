@@ -31,7 +31,9 @@ typedef struct {
      * the final one. With only_last it writes that alone, at lane * lane_step. Complex values are (re, im) pairs.
      * error and exponent may be NULL; with exponent, value and error are in units of 2^exponent. */
     int is_last, only_last;
-    int strict; /* Judge each error against its own term, even at a sign change. */
+    /* 1: judge each error against its own term, even at a sign change. -1: leave the errors to the caller, and give up
+     * a lane only if it leaves the range of doubles. */
+    int strict;
     size_t lane_step;
     double *value, *error;
     int64_t *exponent;

@@ -93,7 +93,7 @@ static int by_lane(const tt_coefficient *table) { return table->re.column_step |
 TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane, layout as)
 {
     const size_t L = as.lanes;
-    const unsigned all = (1u << L) - 1;
+    const unsigned all = (1u << L) - 1, judged = job->strict < 0 ? 0 : all;
     tt_terms_state *state = job->state + lane;
     const int is_dense = by_lane(&job->R) || by_lane(&job->Q) || by_lane(&job->P);
     unsigned bad = 0;
@@ -119,7 +119,7 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
         steps = finished ? planned : steps_in_range(t, planned, &bad, as);
         limit = steps < planned ? steps : limit + 1 + limit / 8 < longest ? limit + 1 + limit / 8 : longest;
         if (!job->only_last && !finished) {
-            bad |= judge(t, 1, steps + 1, job->strict, job->error != NULL, as);
+            bad |= judged & judge(t, 1, steps + 1, job->strict, job->error != NULL, as);
             write_rows(job, t, 1, steps + 1, step, lane, as);
         }
         carry(t->y.re, t->c.re, t->e.re, steps, as);
@@ -127,7 +127,7 @@ TT_INLINE void advance_lanes(const tt_terms_job *job, terms_tile *t, size_t lane
         step += steps;
     }
     if (job->is_last) {
-        bad |= judge(t, 1, 2, 1, 1, as);
+        bad |= judged & judge(t, 1, 2, 1, 1, as);
         write_rows(job, t, 1, 2, job->only_last ? 0 : job->steps, lane, as);
     }
     for (size_t l = 0; l < L; l++) {

@@ -51,7 +51,9 @@ def test_bessel_j_through_nodes_and_long_oscillation(x):
 
 
 def test_a_slowly_separating_stretch():
-    assert bessel(700, -1).minimal(4)[3] * float(arb(700).bessel_i(0)) == pytest.approx(1.519784811927045e302, rel=1e-14)
+    assert bessel(700, -1).minimal(4)[3] * float(arb(700).bessel_i(0)) == pytest.approx(
+        1.519784811927045e302, rel=1e-14
+    )
 
 
 def test_parameter_arrays_lead_the_shape_and_each_lane_has_its_own_start():
@@ -82,7 +84,7 @@ def test_constant_coefficients_however_near_the_cut(c):
 @pytest.mark.parametrize("x", [1, 0.125, -2 + 1j])
 def test_leavers_kind_of_separation(x):
     """The fraction of Laguerre's polynomials is exp(x) E_1(x)."""
-    rec, z = tt.Recurrence("j", "2j-1", "j-1"), acb(x)
+    rec, z = tt.Recurrence("j", "2j-1", "j-1"), acb(x) if isinstance(x, complex) else arb(x)
     assert_both_modes(lambda **mode: rec.continued_fraction(None, x, **mode), [z.exp() * z.expint(1)])
 
 

@@ -45,7 +45,7 @@ def test_a_complex_ball_holds_the_root(x, guess):
 
 
 @pytest.mark.parametrize("q", [0, 1, 300])
-def test_every_level_is_found_from_a_third_of_the_way_to_the_next(q):
+def test_every_level_is_found_from_a_quarter_of_the_way_to_the_next(q):
     """Mathieu's b_2, b_4, ...: for the higher ones, the fraction from row 0 has a pole within rounding of the root."""
     levels = linalg.eigvalsh_tridiagonal((2.0 * np.arange(1, 201)) ** 2, np.full(199, float(q)))[:61]
     rec = tt.Recurrence("q", "(2j+2)^2 - a", "q", params={"a": 0, "q": q})
@@ -60,7 +60,7 @@ def test_rational_roots_and_a_root_at_zero():
 
 
 def test_the_value_of_the_parameter_is_ignored_and_the_others_broadcast():
-    rec = tt.Recurrence(1, "2(j+nu+1)/x", 1, params={"x": [1j, 2, 3], "nu": [0, 1]})
+    rec = tt.Recurrence(1, "2(j+nu+1)/x", 1, params={"x": [[1j], [2], [3]], "nu": [0, 1]})
     np.testing.assert_allclose(rec.root("x", 3), [special.jn_zeros(nu, 1)[0] for nu in (0, 1)], rtol=1e-14)
 
 
@@ -79,7 +79,7 @@ def test_what_is_not_analytic_is_proved_only_on_the_real_line():
     with pytest.raises(tt.PrecisionError, match="not analytic"):
         zeros_of_j0("x + abs(x)/1000").root("x", 2.4 + 0j, digits=10)
     with pytest.raises(tt.PrecisionError, match="branch cut"):
-        zeros_of_j0("sqrt(x)^2").root("x", -2.4 + 0j, digits=10)
+        zeros_of_j0("x + sqrt(x)*sqrt(x)/10^20").root("x", -2.4 + 0j, digits=10)
 
 
 def test_a_double_root_is_found_but_not_proved():

@@ -39,7 +39,7 @@ def advance_terms(
     is_complex: bool,
     is_last: bool,
     only_last: bool,
-    strict: bool,
+    strict: int,
     value: Any,
     error: Any,
     exponent: Any,

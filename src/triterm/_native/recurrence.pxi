@@ -22,7 +22,7 @@ cdef tt_coefficient coefficient_table(parts) except *:
 
 def advance_terms(
     coefficients, size_t first_step, size_t steps, unsigned char[:, ::1] state, bint is_complex, bint is_last,
-    bint only_last, bint strict, double[:, :] value, double[:, :] error, int64_t[:, :] exponent,
+    bint only_last, int strict, double[:, :] value, double[:, :] error, int64_t[:, :] exponent,
 ):
     """The outputs are (lanes, terms) views, from the first term that this call writes."""
     cdef tt_terms_job job

@@ -215,7 +215,12 @@ def _factors(formula: Formula, offset: int, sign: int = 1) -> list[tuple[Formula
 def _line(field: BallField, formula: Formula, n: int, offset: int) -> tuple[Any, Any] | None:
     """(value at n, slope) of a formula that is exactly linear in j."""
     x = beyond(field, formula, n, offset)
-    if x.power != 0 or len(x.top) != 2 or len(x.bottom) != 1 or not all(isinstance(c, Rational) for c in x.top + x.bottom):
+    if (
+        x.power != 0
+        or len(x.top) != 2
+        or len(x.bottom) != 1
+        or not all(isinstance(c, Rational) for c in x.top + x.bottom)
+    ):
         return None
     return fmpq(x.top[0]) / x.bottom[0], fmpq(x.top[1]) / x.bottom[0]
 

@@ -40,10 +40,14 @@ def no_convergence(rows: int) -> ConvergenceError:
     )
 
 
-def scaled_run(run: Run, lanes: int, is_complex: bool, workers: int | None, strict: bool = True) -> Estimate:
+def scaled_run(run: Run, lanes: int, is_complex: bool, workers: int | None) -> Estimate:
+    """Every term with its error, however large. A lane that doubles cannot hold is doubtful, and all NaN."""
     task = Task((), (), (lanes,))
     task.is_complex = is_complex
-    return in_doubles(run, task, workers, with_error=True, scaled=True, strict=strict)
+    terms = in_doubles(run, task, workers, with_error=True, scaled=True, strict=-1)
+    assert terms.error is not None
+    terms.value[terms.doubtful] = terms.error[terms.doubtful] = np.nan
+    return terms
 
 
 def backward_runs(
@@ -102,7 +106,7 @@ def _run(
     """From u_N = 1 and u_{N+1} = 0. The truncation is NaN where doubles cannot hold a coefficient."""
     lanes, first, N = len(horizon), rows[0], rows[-1]
     run = Run(ONE, fraction.a.at(N, -1), fraction.b.at(N, -1), N - first + 1, only_last=False)
-    u = taken(scaled_run(run, lanes, is_complex, workers, strict=first > 0), slice(None), slice(None, None, -1))
+    u = taken(scaled_run(run, lanes, is_complex, workers), slice(None), slice(None, None, -1))
     assert u.exponent is not None
     sampling = Sampling((lanes,), slice(0, lanes), is_complex)
     b = abs(sampling.doubles(fraction.b.at(first), N - first + 1))
@@ -128,5 +132,5 @@ def _run(
         relevant = j <= np.minimum(horizon, end)[:, None]
         truncation = np.exp2(np.where(relevant, judged, -np.inf).max(axis=1))
     truncation[(horizon >= N) & ~ends.any(axis=1)] = np.inf
-    u.doubtful = u.doubtful | np.isnan(truncation) | ((u.value[:, 0] == 0) & (first > 0))
+    truncation[u.doubtful] = np.nan
     return Backward(np.arange(lanes), fraction, taken(u, slice(None), slice(top - first + 2)), truncation, shift, end)

@@ -8,7 +8,7 @@ from flint import arb
 from triterm.arithmetic.errors import NotRationalError, PoleError, UndecidedError
 from triterm.arithmetic.fields import EVALUATION_ERRORS, BallField, ExactField, SymbolicField
 from triterm.arithmetic.formula import ONE, ZERO, Formula
-from triterm.arithmetic.modes import Estimate, Mode, Task
+from triterm.arithmetic.modes import PROMISE, Estimate, Mode, Task
 from triterm.arithmetic.numbers import is_zero
 from triterm.arithmetic.precision import POLE
 from triterm.recurrence.backward import MOST_ROWS, backward_runs, no_convergence, scaled_run, taken
@@ -63,8 +63,12 @@ class Minimal(Task):
                     raise no_convergence(int(run.end[failed][0]) - self.needed)
                 with np.errstate(all="ignore"):
                     error = part.error + (run.truncation[:, None] + 2.0**-52) * abs(part.value)
+                    is_accurate = (error <= PROMISE / 2 * abs(part.value)).all(axis=1)
                 result.value[run.lanes], result.error[run.lanes] = part.value, error
-                result.exponent[run.lanes], result.doubtful[run.lanes] = part.exponent, part.doubtful | failed
+                result.exponent[run.lanes], result.doubtful[run.lanes] = (
+                    part.exponent,
+                    failed | part.doubtful | ~is_accurate,
+                )
         except EVALUATION_ERRORS:
             pass  # The fraction may end before the faulty row. If not, the balls raise the same error.
         if not self.is_value:

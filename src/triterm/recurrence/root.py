@@ -152,7 +152,7 @@ def _inversions(
     for run in backward_runs(fraction, shape, 0, min(_INVERSIONS, max(fraction.last_row // 4, 1)), is_complex, workers):
         u, count = run.u, run.u.value.shape[1] - 1
         rows = Run(ONE, run.fraction.a, run.fraction.b.at(-1).window(1), count - 1, only_last=False)
-        f = scaled_run(rows, len(run.lanes), is_complex, workers, strict=False)
+        f = scaled_run(rows, len(run.lanes), is_complex, workers)
         assert u.error is not None and u.exponent is not None and f.exponent is not None
         with np.errstate(all="ignore"):
             divisor = f.value * u.value[:, 1:]

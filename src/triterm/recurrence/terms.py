@@ -65,7 +65,8 @@ class Terms(Task):
         return [terms[k] for k in wanted]
 
 
-def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, scaled: bool, strict: bool) -> Estimate:
+def in_doubles(run: Run, task: Task, workers: int | None, *, with_error: bool, scaled: bool, strict: int) -> Estimate:
+    """strict is as in tt_terms_job. The terms of a doubtful lane may be left unwritten."""
     shape = (task.lanes, 1 if run.only_last else run.steps + 1)
     value = np.empty(shape, complex if task.is_complex else float)
     error = np.empty(shape) if with_error else None
