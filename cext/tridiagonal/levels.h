@@ -12,11 +12,14 @@ typedef struct {
     ptrdiff_t row_step, matrix_step;
 } tt_plane;
 
+/* An entry is base + by_row by_matrix, and each of the three has a high and a low plane. */
+enum { TT_LEVEL_PLANES = 6 };
+
 /* The matrices are cut after the row `last`, and the planes have last + 2 rows. The caller answers for the rows after
  * the cut: Q_j > x and 4 b_j <= (Q_j - x)(Q_{j+1} - x) at each value x. */
 typedef struct {
     int64_t last, matrices, count;
-    tt_plane planes[4];     /* The high and low parts of the diagonal Q_j, then of the products b_j >= 0. */
+    tt_plane planes[2][TT_LEVEL_PLANES]; /* Of the diagonal Q_j, then of the products b_j >= 0. */
     const int64_t *indices; /* count of them, none above last */
     double *values;         /* by (matrix, index): those of the cut matrix */
     double *errors;         /* Infinite if the cut is too early; NaN if doubles cannot hold the problem. */

@@ -4,7 +4,7 @@
 #define LEVEL_LARGEST 0x1p300 /* With this and the next, no quotient b / pivot overflows. */
 #define LEVEL_TINY 0x1p-600
 
-enum { LEVEL_ROW = 4 * VEC_WIDTH }; /* A row of the work space holds the four planes, one after another. */
+enum { LEVEL_ROW = 4 * VEC_WIDTH }; /* A row of the work space holds the high and low parts of Q, then of b. */
 
 typedef struct {
     double low, high;           /* The eigenvalue lies in [low, high). */
@@ -12,6 +12,35 @@ typedef struct {
     double last_step;
     int is_closed;
 } level_bracket;
+
+TT_INLINE vec level_gather(const tt_plane *plane, int64_t row, const int64_t *matrices)
+{
+    const double *at = plane->at + row * plane->row_step;
+    if (!plane->matrix_step) return v_set(*at);
+    double entries[VEC_WIDTH];
+    for (int k = 0; k < VEC_WIDTH; k++) entries[k] = at[matrices[k] * plane->matrix_step];
+    return v_load(entries);
+}
+
+/* Fill in Q or b, and return the largest term that outweighs its own sum, whose error does not shrink with that sum. */
+static vec level_fill(double *work, int64_t rows, const tt_plane *planes, const int64_t *matrices)
+{
+    const vec factor = level_gather(planes + 4, 0, matrices), factor_lo = level_gather(planes + 5, 0, matrices);
+    vec cancelled = v_set(0);
+    for (int64_t j = 0; j < rows; j++) {
+        const vec base = level_gather(planes, j, matrices), by_row = v_set(planes[2].at[j * planes[2].row_step]);
+        const vec term = v_mul(by_row, factor), head = v_add(base, term);
+        vec tail = v_fma(by_row, factor_lo, v_product_error(by_row, factor, term));
+        tail = v_fma(v_set(planes[3].at[j * planes[3].row_step]), factor, tail);
+        tail = v_add(tail, v_add(level_gather(planes + 1, j, matrices), v_sum_error(base, term, head)));
+        const vec sum = v_add(head, tail);
+        v_store(work + j * LEVEL_ROW, sum);
+        v_store(work + j * LEVEL_ROW + VEC_WIDTH, v_sum_error(head, tail, sum));
+        cancelled =
+            v_select(v_less(v_add(v_abs(sum), v_abs(sum)), v_abs(term)), v_max(cancelled, v_abs(term)), cancelled);
+    }
+    return cancelled;
+}
 
 /* The pivots of T - x: how many are negative, and p'(x) / p(x). With `lowered`, the last row takes the whole tail. */
 static void level_sweep(const double *work, int64_t last, int lowered, const double *points, double *counts,
@@ -45,11 +74,11 @@ static void level_sweep(const double *work, int64_t last, int lowered, const dou
 /* Gershgorin's bounds: below for all rows, above for the first index + 1, which is enough by interlacing.
  * Rounding the entries moves an eigenvalue by a part of itself, and of the scale: the largest row sum where the
  * diagonal does not outweigh the rest twice over. The scale is NaN if an entry is out of range. */
-static void level_bounds(const double *work, int64_t last, const double *indices, double *lows, double *highs,
-                         double *scales)
+static void level_bounds(const double *work, int64_t last, const double *indices, vec scale, double *lows,
+                         double *highs, double *scales)
 {
     const vec zero = v_set(0), index = v_load(indices);
-    vec low = v_set(INFINITY), high = v_set(-INFINITY), scale = zero, before = zero, total = zero;
+    vec low = v_set(INFINITY), high = v_set(-INFINITY), before = zero, total = zero;
     for (int64_t j = 0; j <= last + 1; j++) {
         const vec Q = v_load(work + j * LEVEL_ROW), b = v_load(work + j * LEVEL_ROW + 2 * VEC_WIDTH);
         const vec after = v_sqrt(b), radius = v_add(before, after), size = v_add(v_abs(Q), radius);
@@ -99,12 +128,12 @@ TT_INLINE double level_next(level_bracket *bracket, double x, double excess, dou
 }
 
 /* Solve the matrices in the work space. x comes as a guess, and goes as the result. */
-static tt_status level_solve(const double *work, int64_t last, const double *indices, double *x, double *errors,
-                             const tt_monitor *monitor)
+static tt_status level_solve(const double *work, int64_t last, const double *indices, vec scale, double *x,
+                             double *errors, const tt_monitor *monitor)
 {
     double lows[VEC_WIDTH], highs[VEC_WIDTH], scales[VEC_WIDTH], counts[VEC_WIDTH], slopes[VEC_WIDTH];
     level_bracket brackets[VEC_WIDTH];
-    level_bounds(work, last, indices, lows, highs, scales);
+    level_bounds(work, last, indices, scale, lows, highs, scales);
     for (int k = 0; k < VEC_WIDTH; k++) {
         brackets[k] = (level_bracket){lows[k], highs[k], INFINITY, INFINITY, INFINITY, scales[k] != scales[k]};
         if (!(lows[k] < x[k] && x[k] < highs[k])) x[k] = lows[k] + 0.5 * (highs[k] - lows[k]);
@@ -139,25 +168,27 @@ static tt_status levels(const tt_levels_job *job, const tt_monitor *monitor)
     const int64_t rows = job->last + 2, total = job->matrices * job->count;
     double *work = malloc((size_t)rows * LEVEL_ROW * sizeof *work);
     if (!work) return TT_NO_MEMORY;
-    double indices[VEC_WIDTH], x[VEC_WIDTH], errors[VEC_WIDTH];
-    int64_t held[VEC_WIDTH], places[VEC_WIDTH], matrix = 0, position = 0, unwatched = 0;
-    for (int k = 0; k < VEC_WIDTH; k++) x[k] = NAN, held[k] = -1;
+    double indices[VEC_WIDTH], x[VEC_WIDTH], errors[VEC_WIDTH], older[VEC_WIDTH], oldest[VEC_WIDTH];
+    int64_t matrices[VEC_WIDTH], places[VEC_WIDTH], matrix = 0, position = 0, unwatched = 0;
+    for (int k = 0; k < VEC_WIDTH; k++) x[k] = older[k] = oldest[k] = NAN;
+    vec scale = v_set(0);
     tt_status status = TT_OK;
-    /* Each result is the guess for a later matrix, which in a sweep over a parameter is much like its own. */
+    /* In a sweep over a parameter, a parabola through a lane's last three results is a good guess at its next. */
     for (int64_t first = 0; first < total && status == TT_OK; first += VEC_WIDTH) {
         for (int k = 0; k < VEC_WIDTH; k++) {
             indices[k] = (double)job->indices[position];
             places[k] = matrix * job->count + position;
-            for (int p = 0; p < 4 && held[k] != matrix; p++) {
-                const tt_plane plane = job->planes[p];
-                if (first && !plane.matrix_step) continue;
-                for (int64_t j = 0; j < rows; j++)
-                    work[j * LEVEL_ROW + p * VEC_WIDTH + k] = plane.at[j * plane.row_step + matrix * plane.matrix_step];
-            }
-            held[k] = matrix;
+            matrices[k] = matrix;
+            const double guess = 3 * (x[k] - older[k]) + oldest[k];
+            oldest[k] = older[k], older[k] = x[k];
+            if (guess == guess) x[k] = guess;
             if (first + k + 1 < total && ++matrix == job->matrices) matrix = 0, position++;
         }
-        status = level_solve(work, job->last, indices, x, errors, monitor);
+        if (!first || job->matrices > 1) {
+            scale = level_fill(work, rows, job->planes[0], matrices);
+            level_fill(work + 2 * VEC_WIDTH, rows, job->planes[1], matrices);
+        }
+        status = level_solve(work, job->last, indices, scale, x, errors, monitor);
         for (int k = 0; k < VEC_WIDTH && first + k < total && status == TT_OK; k++)
             job->values[places[k]] = x[k], job->errors[places[k]] = errors[k];
         if ((unwatched += rows) > 50000) {

@@ -4,7 +4,7 @@ cdef extern from "tridiagonal/levels.h" nogil:
         Py_ssize_t row_step, matrix_step
     ctypedef struct tt_levels_job:
         int64_t last, matrices, count
-        tt_plane planes[4]
+        tt_plane planes[2][6]
         const int64_t *indices
         double *values
         double *errors
@@ -18,11 +18,12 @@ def infinite_levels(
     cdef tt_levels_job job
     cdef tt_status status
     cdef const double[:, :] plane
-    for p in range(4):
-        plane = planes[p]
-        job.planes[p].at = &plane[0, 0]
-        job.planes[p].row_step = plane.strides[0] // 8 if plane.shape[0] > 1 else 0
-        job.planes[p].matrix_step = plane.strides[1] // 8 if plane.shape[1] > 1 else 0
+    cdef tt_plane *to
+    for p in range(12):
+        plane, to = planes[p], &job.planes[p // 6][p % 6]
+        to.at = &plane[0, 0]
+        to.row_step = plane.strides[0] // 8 if plane.shape[0] > 1 else 0
+        to.matrix_step = plane.strides[1] // 8 if plane.shape[1] > 1 else 0
     job.last, job.matrices, job.count = last, values.shape[0], indices.shape[0]
     job.indices, job.values, job.errors = &indices[0], &values[0, 0], &errors[0, 0]
     with nogil:

@@ -18,6 +18,7 @@ from triterm.recurrence.quotients import ClosedForm, Quotient, Ratios
 from triterm.recurrence.root import Root
 from triterm.recurrence.terms import Run, Terms
 from triterm.tridiagonal.infinite import InfiniteSpectrum
+from triterm.tridiagonal.infinite_vectors import infinite_pairs
 from triterm.tridiagonal.spectrum import Spectrum
 from triterm.tridiagonal.vectors import MatrixVectors
 
@@ -433,6 +434,9 @@ class Recurrence(Immutable):
         Each vector has norm 1, and its first non-zero component is positive. An int ``index`` gives a scalar and one
         vector. With ``error=True``: ``((values, vectors), (their errors))``.
 
+        Without ``N`` the norm is that of the whole infinite vector, and the rows end where the rest of every vector is
+        negligible in doubles, in floats and balls alike.
+
         Warns
         -----
         RuntimeWarning
@@ -448,6 +452,7 @@ class Recurrence(Immutable):
                [ 0.5   , -0.7071,  0.5   ]])
         """
         if N is None:
-            raise ValueError("N must be given: only finite spectra are available")
+            infinite = InfiniteSpectrum(self._Q, self._R, self._P.at(1), index, self._shape)
+            return infinite_pairs(infinite, Mode(digits, exact, error, workers))
         spectrum = Spectrum(self._Q, self._R, self._P.at(1), integer(N, "N") + 1, index, self._shape)
         return MatrixVectors(spectrum).pairs(Mode(digits, exact, error, workers))

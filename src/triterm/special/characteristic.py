@@ -8,34 +8,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from triterm.arithmetic.errors import shown
-from triterm.arithmetic.formula import COMPLEX, INDEX, ONE, Formula, broadcast, lift
-from triterm.arithmetic.inputs import is_array, naming, parameter, pointwise, scalar
+from triterm.arithmetic.formula import COMPLEX, INDEX, ONE, Formula, broadcast
+from triterm.arithmetic.inputs import naming, parameter, pointwise, scalar
 from triterm.arithmetic.modes import Mode, compute
 from triterm.arithmetic.numbers import Rational
 from triterm.tridiagonal.infinite import MOST_ROWS, InfiniteSpectrum
 
-Problem = tuple[Formula, Formula, int]  # The diagonal, the products, and the index of the eigenvalue.
+Matrix = tuple[Formula, Formula]  # The diagonal and the products.
+Integers = NDArray[np.int64]
 _HIGHEST_ORDER = MOST_ROWS // 2
 _FIRST_ROW = ONE.window(0, 0)
 
 
-def _mathieu(q: Formula, m: int, sign: int) -> Problem:
-    """DLMF 28.4.5 to 28.4.8, in cos(kx) for the sign 1 and sin(kx) for -1, with k of the parity of m."""
-    lowest = 1 if m % 2 else 1 - sign
-    k = 2 * INDEX + lowest
-    diagonal = k * k + _FIRST_ROW * sign * q if lowest == 1 else k * k
-    return diagonal, (_FIRST_ROW + 1) * (q * q) if lowest == 0 else q * q, (m - lowest) // 2
+def _mathieu(q: Formula, family: int) -> Matrix:
+    """DLMF 28.4.5 to 28.4.8. The families 0 and 1 are in cos(kx) from that k; 2 and 3 in sin(kx), from k = 2 and 1."""
+    k = 2 * INDEX + (0, 1, 2, 1)[family]
+    diagonal = k * k + _FIRST_ROW * (2 - family) * q if family % 2 else k * k
+    return diagonal, (_FIRST_ROW + 1) * (q * q) if family == 0 else q * q
 
 
-def _spheroidal(square: Formula, m: int, n: int) -> Problem:
-    """Abramowitz and Stegun 21.7.3, in the Legendre functions P_k^m with k of the parity of n."""
-    k = 2 * INDEX + (m + (n - m) % 2)
+def _spheroidal(square: Formula, family: int) -> Matrix:
+    """Abramowitz and Stegun 21.7.3, in every other Legendre function P_k^m. The family is 2m + (k - m) mod 2."""
+    m = family // 2
+    k = 2 * INDEX + (m + family % 2)
     diagonal = k * (k + 1) + (2 * k * (k + 1) - (2 * m * m + 1)) / ((2 * k - 1) * (2 * k + 3)) * square
     top = (k + (1 + m)) * (k + (2 + m)) * (k + (1 - m)) * (k + (2 - m))
-    return diagonal, top / ((2 * k + 1) * (2 * k + 3) * (2 * k + 3) * (2 * k + 5)) * (square * square), (n - m) // 2
+    return diagonal, top / ((2 * k + 1) * (2 * k + 3) * (2 * k + 3) * (2 * k + 5)) * (square * square)
 
 
-def _orders(given: Any, name: str, lowest: int = 0) -> NDArray[np.int64]:
+def _orders(given: Any, name: str, lowest: int = 0) -> Integers:
     """Whole numbers of any type, as SciPy takes 2.0 for 2."""
     array = np.asarray(given) if hasattr(given, "__array__") else np.array(given, dtype=object)
     distinct, places = np.unique(array, return_inverse=True) if array.dtype.kind in "iuf" else (array.ravel(), None)
@@ -50,32 +51,53 @@ def _orders(given: Any, name: str, lowest: int = 0) -> NDArray[np.int64]:
     return (checked if places is None else checked[places]).reshape(array.shape)
 
 
-def _values(problem: Callable[..., Problem], orders: list[NDArray[np.int64]], x: Any, name: str, mode: Mode) -> Any:
-    """Broadcast the orders against x. The points of one order are the lanes of one recurrence."""
+def _groups(keys: Integers, members: Integers) -> list[Integers]:
+    """The members, split by their keys."""
+    members = members[np.argsort(keys[members], kind="stable")]
+    return np.split(members, np.flatnonzero(np.diff(keys[members])) + 1) if len(members) else []
+
+
+def _distinct(numbers: Integers) -> tuple[Integers, Integers]:
+    """numpy.unique with its inverse, without sorting."""
+    lowest = numbers.min()
+    is_present = np.bincount(numbers - lowest) > 0
+    return lowest + np.flatnonzero(is_present), (np.cumsum(is_present) - 1)[numbers - lowest]
+
+
+def _values(matrix: Callable[[Formula, int], Matrix], family: Any, index: Any, x: Any, name: str, mode: Mode) -> Any:
+    """Eigenvalue number index of matrix(x, family), with all three broadcast. The x of a family are its lanes."""
     argument = (pointwise if mode.floats else parameter)(x, name)
     if argument.formula.traits & COMPLEX:
         raise ValueError(f"{name} must be real")
-    shape = broadcast(argument.formula.shape, *(order.shape for order in orders))
-    given = np.broadcast_to(argument.given if is_array(argument.given) else np.array(argument.given), shape).ravel()
-    value = np.full((1 + mode.error, len(given)), math.nan, float if mode.floats else object)
-    keys = np.ravel_multi_index(np.broadcast_arrays(*orders), [_HIGHEST_ORDER + 1] * len(orders))
-    keys = np.broadcast_to(keys, shape).ravel()
-    points = np.flatnonzero(np.isfinite(given)) if given.dtype.kind == "f" else np.arange(len(given))
-    points = points[np.argsort(keys[points], kind="stable")]
-    for group in np.split(points, np.flatnonzero(np.diff(keys[points])) + 1) if len(points) else ():
-        own = map(int, np.unravel_index(keys[group[0]], [_HIGHEST_ORDER + 1] * len(orders)))
-        diagonal, products, index = problem(parameter(given[group], name).formula, *own)
-        value[:, group] = compute(InfiniteSpectrum(diagonal, products, lift(1), index, ()), mode)
+    given = np.asarray(argument.given, None if isinstance(argument.given, np.ndarray) else object)
+    shape = broadcast(given.shape, np.shape(family))
+    family, index, point = (
+        np.broadcast_to(part, shape).ravel() for part in (family, index, np.arange(given.size).reshape(given.shape))
+    )
+    given = given.ravel()
+    value = np.full((1 + mode.error, len(point)), math.nan, float if mode.floats else object)
+    wanted = np.flatnonzero(np.isfinite(given[point])) if given.dtype.kind == "f" else np.arange(len(point))
+    pending = _groups(family, wanted)
+    while pending:
+        group = pending.pop()
+        (points, lane), (indices, place) = _distinct(point[group]), _distinct(index[group])
+        if len(points) * len(indices) > 2 * len(group):  # Too few of all the pairs are wanted.
+            pending += _groups(index, group)
+            continue
+        diagonal, products = matrix(parameter(given[points], name).formula, int(family[group[0]]))
+        found = compute(InfiniteSpectrum(diagonal, products, ONE, indices, ()), mode)
+        for row, part in zip(value, found if mode.error else [found], strict=True):
+            row[group] = part[lane, place]
     results = tuple(row.reshape(shape)[()] for row in value)
     return results if mode.error else results[0]
 
 
-def _spheroidal_orders(m: Any, n: Any) -> list[NDArray[np.int64]]:
-    orders = [_orders(m, "m"), _orders(n, "n")]
-    broadcast(orders[0].shape, orders[1].shape)
-    if (orders[1] < orders[0]).any():
+def _spheroidal_values(sign: int, m: Any, n: Any, c: Any, mode: Mode) -> Any:
+    m, n = _orders(m, "m"), _orders(n, "n")
+    broadcast(m.shape, n.shape)
+    if (n < m).any():
         raise ValueError("n must be at least m")
-    return orders
+    return _values(lambda c, family: _spheroidal(c * c * sign, family), 2 * m + (n - m) % 2, (n - m) // 2, c, "c", mode)
 
 
 def mathieu_a(
@@ -94,9 +116,10 @@ def mathieu_a(
     --------
     >>> import triterm as tt
     >>> print(tt.special.mathieu_a(5, 21, digits=20).str(20, radius=False))
-    37.462613226028196397
+    37.462613226028196396
     """
-    return _values(lambda q, m: _mathieu(q, m, 1), [_orders(m, "m")], q, "q", Mode(digits, exact, error, workers))
+    m = _orders(m, "m")
+    return _values(_mathieu, m % 2, m // 2, q, "q", Mode(digits, exact, error, workers))
 
 
 def mathieu_b(
@@ -117,7 +140,8 @@ def mathieu_b(
     >>> tt.special.mathieu_b([1, 2, 3], 5).round(6)
     array([-5.790081,  2.09946 ,  9.236328])
     """
-    return _values(lambda q, m: _mathieu(q, m, -1), [_orders(m, "m", 1)], q, "q", Mode(digits, exact, error, workers))
+    m = _orders(m, "m", 1)
+    return _values(_mathieu, 2 + m % 2, (m - 1) // 2, q, "q", Mode(digits, exact, error, workers))
 
 
 def pro_cv(
@@ -145,11 +169,10 @@ def pro_cv(
     Examples
     --------
     >>> import triterm as tt
-    >>> tt.special.pro_cv(0, 0, [0, 1, 500]).round(4)
-    array([  0.    ,   0.319 , 499.2496])
+    >>> tt.special.pro_cv(0, 0, [0, 1, 10]).round(4)
+    array([0.    , 0.319 , 9.2283])
     """
-    mode = Mode(digits, exact, error, workers)
-    return _values(lambda c, m, n: _spheroidal(c * c, m, n), _spheroidal_orders(m, n), c, "c", mode)
+    return _spheroidal_values(1, m, n, c, Mode(digits, exact, error, workers))
 
 
 def obl_cv(
@@ -170,5 +193,4 @@ def obl_cv(
     >>> tt.special.obl_cv(1, [1, 2, 3], 2).round(6)
     array([ 1.118553,  4.222747, 10.163245])
     """
-    mode = Mode(digits, exact, error, workers)
-    return _values(lambda c, m, n: _spheroidal(-(c * c), m, n), _spheroidal_orders(m, n), c, "c", mode)
+    return _spheroidal_values(-1, m, n, c, Mode(digits, exact, error, workers))

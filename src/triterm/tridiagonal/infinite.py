@@ -13,13 +13,14 @@ from triterm.arithmetic.fields import BallField, ExactField
 from triterm.arithmetic.formula import Formula
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.modes import Estimate, Mode
-from triterm.arithmetic.numbers import to_ball
+from triterm.arithmetic.numbers import is_complex, to_ball
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import TILE, Sampling
 from triterm.arithmetic.threads import run_jobs
 from triterm.tridiagonal.spectrum import Doubles, Eigenvalues, Spectrum
 from triterm.tridiagonal.sturm import enclose_jacobi, exact_inertia
-from triterm.tridiagonal.tail import FAR, NOT_DISCRETE, Watch, lies_above, real_planes, regrouped, scan
+from triterm.tridiagonal.tables import Table
+from triterm.tridiagonal.tail import FAR, NOT_DISCRETE, Criterion, Watch, scan
 
 MOST_ROWS = 2**20
 MOST_ROWS_IN_BALLS = 2**17
@@ -27,6 +28,7 @@ _MOST_ROWS_UNPROVED = 2**16  # Beyond the highest index, while the tail gives no
 _FIRST_MARGIN = 16
 _PATIENCE = 1000  # Rows beyond the highest index, after which it is worth asking whether any number will do.
 _INDICES_IN_A_JOB = 256
+_LANES_IN_A_RUN = 2**17  # They share one cut, and one proof of their tails.
 _FLOOR = 2.0**-70  # Of the first row: an error that floats tolerate in a value near zero.
 
 
@@ -56,7 +58,7 @@ class InfiniteSpectrum(Eigenvalues):
 
     def __init__(self, diagonal: Formula, upper: Formula, lower: Formula, index: Any, shape: tuple[int, ...]) -> None:
         super().__init__((diagonal, upper, lower), _highest(index) + 1, index, shape)
-        self.diagonal, self.products = regrouped(diagonal), regrouped(upper * lower)
+        self.diagonal, self.products = diagonal, upper * lower
         self._cuts: dict[tuple[int, bool, int], tuple[int, Any]] = {}
 
     def cut(self, last: int, index: Any = ()) -> Spectrum:
@@ -68,9 +70,10 @@ class InfiniteSpectrum(Eigenvalues):
         indices, order = self.selection.indices, self.selection.order
         value, error = np.full((2, self.lanes, len(indices)), np.nan)
         floor = np.zeros((self.lanes, 1))
-        for first in range(0, self.lanes, TILE):
-            lanes = slice(first, min(first + TILE, self.lanes))
+        for first in range(0, self.lanes, _LANES_IN_A_RUN):
+            lanes = slice(first, min(first + _LANES_IN_A_RUN, self.lanes))
             self._settle(lanes, value, error, floor, mode.workers)
+        floor[floor < 2.0**-330] = 0  # The kernel resolves nothing below 2^-600, such as the square of so small a row.
         doubtful = ~(error <= np.maximum(1e-13 * abs(value), floor))
         return Estimate(value[:, order], error[:, order], doubtful[:, order])
 
@@ -79,23 +82,24 @@ class InfiniteSpectrum(Eigenvalues):
         indices = self.selection.indices
         highest = int(indices[-1])
         watch = Watch(Sampling(self.shape, lanes, self.is_complex), self.diagonal, self.products)
+        tables = Table(self.diagonal, False), Table(self.products, True)
 
         def solve(job: tuple[slice, slice], monitor: core.Monitor) -> None:
             sampling, rows = Sampling(self.shape, job[0], self.is_complex), range(n + 2)
-            planes = real_planes(sampling, self.diagonal, rows, False) + real_planes(
-                sampling, self.products, rows, True
-            )
+            Q, b = (table.planes(sampling, rows) for table in tables)
             found = np.empty((2, *value[job].shape))
-            core.infinite_levels(planes, n, indices[job[1]], found[0], found[1], monitor)
+            core.infinite_levels(Q + b, n, indices[job[1]], found[0], found[1], monitor)
             value[job], error[job] = found
-            floor[job[0], 0] = _FLOOR * (abs(planes[0][0]) + np.sqrt(planes[2][0]))
+            with np.errstate(all="ignore"):
+                floor[job[0], 0] = _FLOOR * (abs(Q[0][0] + Q[2][0] * Q[4][0]) + np.sqrt(b[0][0] + b[2][0] * b[4][0]))
 
         def levels() -> NDArray[np.float64]:
             return np.where(np.isnan(error[lanes]), -np.inf, value[lanes]).max(axis=1)
 
         n, worst = highest + _FIRST_MARGIN, lanes.stop - 1
         while True:
-            step = max(2 * TILE // n, 1)
+            is_cheap = not self.is_complex and all(table.is_cheap for table in tables)
+            step = max(min(TILE * (32 if is_cheap else 1) // n, TILE), 16 if is_cheap else 1)
             jobs = [
                 (slice(first, min(first + step, lanes.stop)), slice(k, k + _INDICES_IN_A_JOB))
                 for first in range(lanes.start, lanes.stop, step)
@@ -125,7 +129,7 @@ class InfiniteSpectrum(Eigenvalues):
         field = BallField(self.shape, lane, self.is_complex, trusting=True)
         try:
             with working_precision(128):
-                if lies_above(field, self.diagonal, self.products, FAR, arb(level)):
+                if Criterion(field, self.diagonal, self.products).holds(FAR, level):
                     return
         except NoBoundError:
             pass
@@ -135,10 +139,18 @@ class InfiniteSpectrum(Eigenvalues):
             )
 
     def entries(self, field: ExactField, last: int) -> tuple[list[Any], list[Any]]:
-        """The diagonal up to the row last + 1, and the products up to last."""
-        return self.cut(last + 1).entries(field)
+        """The diagonal up to the row last + 1 and the products up to last: real, and the products not negative."""
+        diagonal, products = self.cut(last + 1).entries(field)
+        for name, column in (("diagonal entry", diagonal), ("off-diagonal product", products)):
+            for j, entry in enumerate(column):
+                is_real = not is_complex(entry)
+                if (is_real and column is products and entry < 0) or (not is_real and entry.imag != 0):
+                    raise ValueError(f"the spectrum need not be real: the {name} at index {j} is {entry}; give N")
+                if not (is_real and (column is diagonal or entry >= 0) and to_ball(entry).is_finite()):
+                    raise UndecidedError(f"the {name} at index {j} could not be shown to be real and of the right sign")
+        return diagonal, products
 
-    def _balls(self, field: BallField, last: int) -> tuple[list[Any], list[Any]]:
+    def ball_entries(self, field: BallField, last: int) -> tuple[list[Any], list[Any]]:
         diagonal, products = self.entries(field, last)
         return list(map(to_ball, diagonal)), list(map(to_ball, products))
 
@@ -147,7 +159,7 @@ class InfiniteSpectrum(Eigenvalues):
         key = field.lane, field.trusting, highest
         n = highest + _FIRST_MARGIN
         while key not in self._cuts:
-            Q, b = self._balls(field, n)
+            Q, b = self.ball_entries(field, n)
             # Rayleigh and Ritz: cutting the matrix lowers no eigenvalue.
             level = enclose_jacobi(Q[:-1], b[:-1], np.array([highest]), 24, None)[0].upper()
             if self._lies_above(field, n, level):
@@ -159,10 +171,11 @@ class InfiniteSpectrum(Eigenvalues):
 
     def _lies_above(self, field: BallField, n: int, level: Any) -> bool:
         reason = "the coefficients could not be shown to be real, with Q_j outgrowing 2 sqrt(R_j P_{j+1})"
+        criterion = Criterion(field, self.diagonal, self.products)
         try:
-            if lies_above(field, self.diagonal, self.products, n, level):
+            if criterion.holds(n, level):
                 return True
-            if n < _PATIENCE or lies_above(field, self.diagonal, self.products, FAR, level):
+            if n < _PATIENCE or criterion.holds(FAR, level):
                 return False
         except NoBoundError as problem:
             reason = str(problem)
@@ -193,7 +206,7 @@ class InfiniteSpectrum(Eigenvalues):
 
     def enclose(self, field: BallField, indices: Any, bits: int, guesses: list[Any] | None) -> list[Any]:
         n, level = self.first_cut(field, max(int(indices[-1]), self.size - 1))
-        Q, b = self._balls(field, self.deeper(field, n, level, ctx.prec))
+        Q, b = self.ball_entries(field, self.deeper(field, n, level, ctx.prec))
         following, coupling = Q.pop(), b.pop()
         if not following > level:
             raise UndecidedError("the diagonal could not be told from the eigenvalues")
@@ -214,6 +227,3 @@ class InfiniteSpectrum(Eigenvalues):
         below, (negative, zero) = exact_inertia([*Q[:-2], lowered], b[:-1])[0], exact_inertia(Q[:-1], b[:-1])
         indices = self.selection.indices[self.selection.order]
         return {k: arb(0) for k in wanted if below <= indices[k] < negative + zero}
-
-    def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
-        return bool(ball.rad() < _FLOOR * (abs(field.value(self.diagonal)) + abs(field.value(self.products)).sqrt()))

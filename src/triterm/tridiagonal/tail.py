@@ -5,21 +5,21 @@ With the diagonal Q_j and the products b_j, they do if for all j > n
 """
 
 import math
-from functools import reduce
 from typing import Any
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, fmpq
 from numpy.typing import NDArray
 
-from triterm.arithmetic.asymptotics import NoBoundError, beyond
+from triterm.arithmetic.asymptotics import Beyond, NoBoundError, beyond
 from triterm.arithmetic.errors import UndecidedError
 from triterm.arithmetic.fields import BallField
-from triterm.arithmetic.formula import INDEXED, ONE, Formula, lift
+from triterm.arithmetic.formula import INDEXED, Formula, lift
 from triterm.arithmetic.numbers import read_number
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.wide import parts
+from triterm.tridiagonal.tables import factored, real_planes
 
 FAR = 2**64  # What is not so from this index on is of no use.
 SCANNED_ROWS = 8192
@@ -27,35 +27,31 @@ _LARGEST = 2.0**300
 NOT_DISCRETE = "the spectrum is not discrete and bounded below as far as this index"
 
 
-def lies_above(field: BallField, diagonal: Formula, products: Formula, n: int, level: Any) -> bool:
-    """Whether the criterion is proved. NoBoundError if it never can be, ValueError if it fails at all rows after n."""
-    try:
-        here, following = (beyond(field, diagonal, n + 1, offset) - level for offset in (0, 1))
-        b = beyond(field, products, n + 1)
-    except UndecidedError:
-        return False
-    try:
-        signs = b.sign() if b.top else 1, here.sign(), (here * following - 4 * b).sign()
-    except UndecidedError:
-        return False
-    if n == FAR and signs[0] < 0:
-        raise ValueError("the spectrum need not be real: the products R_j P_{j+1} are negative at large j; give N")
-    if n == FAR and min(signs) < 0:
-        raise ValueError(f"{NOT_DISCRETE}: Q_j does not outgrow 2 sqrt(R_j P_{{j+1}}); give N")
-    return min(signs) > 0
+class Criterion:
+    """The criterion by proof, in one lane. It keeps the enclosures of the coefficients, which serve any level."""
 
+    def __init__(self, field: BallField, diagonal: Formula, products: Formula) -> None:
+        self.field, self.diagonal, self.products = field, diagonal, products
+        self._enclosures: dict[int, list[Beyond]] = {}
 
-def real_planes(sampling: Sampling, formula: Formula, rows: range, is_product: bool) -> list[NDArray[np.float64]]:
-    """The high and low parts of the diagonal or of the products, by (row or 1, lane or 1)."""
-    real, *imag = parts(sampling.sample(formula, rows))
-    is_wrong = real.hi < 0 if is_product else np.zeros((1, 1), bool)
-    if imag:
-        is_wrong = is_wrong | (abs(imag[0].hi) > 2.0**-90 * abs(real.hi))
-    if is_wrong.any():
-        name, fault = ("off-diagonal product", "negative or complex") if is_product else ("diagonal entry", "complex")
-        row = rows[int(is_wrong.any(axis=1).argmax())]
-        raise ValueError(f"the spectrum need not be real: the {name} at index {row} is {fault}; give N")
-    return [real.hi, real.lo]
+    def holds(self, n: int, level: Any) -> bool:
+        """Whether it is proved. NoBoundError if it never can be; at FAR, ValueError if it is proved to fail."""
+        mantissa, exponent = arb(level).upper().man_exp()
+        level = mantissa * fmpq(2) ** exponent  # Exact, so that the leading powers of j can cancel.
+        try:
+            if n not in self._enclosures:
+                wanted = (self.diagonal, 0), (self.diagonal, 1), (self.products, 0)
+                self._enclosures[n] = [beyond(self.field, formula, n + 1, offset) for formula, offset in wanted]
+            here, following, b = self._enclosures[n]
+            here, following = here - level, following - level
+            signs = b.sign() if b.top else 1, here.sign(), (here * following - 4 * b).sign()
+        except UndecidedError:
+            return False
+        if n == FAR and signs[0] < 0:
+            raise ValueError("the spectrum need not be real: the products R_j P_{j+1} are negative at large j; give N")
+        if n == FAR and min(signs) < 0:
+            raise ValueError(f"{NOT_DISCRETE}: Q_j does not outgrow 2 sqrt(R_j P_{{j+1}}); give N")
+        return min(signs) > 0
 
 
 def scan(sampling: Sampling, diagonal: Formula, products: Formula, n: int, levels: Any) -> bool:
@@ -89,58 +85,14 @@ def _length(formula: Formula) -> float:
     return min(map(_length, formula.args), default=math.inf) - (formula.data[0] if formula.op == "at" else 0)
 
 
-def regrouped(formula: Formula) -> Formula:
-    """The same formula, with each sum and product in three groups: by index, by lane and by both.
-
-    Only the last costs a table of every index by every lane.
-    """
-    if not (formula.shape and formula.traits & INDEXED):
-        return formula
-    if formula.op not in ("sum", "product"):
-        return Formula(formula.op, tuple(map(regrouped, formula.args)), formula.data, formula.traits)
-    by_index, by_lane, mixed = _groups(_operands(formula, formula.op), formula.op)
-    groups = by_index + by_lane + [(regrouped(operand), sign) for operand, sign in mixed]
-    return Formula(formula.op, *zip(*groups, strict=True))  # type: ignore[arg-type]
-
-
-Operands = list[tuple[Formula, int]]
-
-
-def _operands(formula: Formula, op: str) -> Operands:
-    """The terms of a sum with their signs, or the factors of a product with their powers, through any nesting."""
-    if formula.shape and formula.traits & INDEXED:
-        if formula.op == op:
-            pairs = zip(formula.args, formula.data, strict=True)
-            return [(operand, outer * sign) for arg, outer in pairs for operand, sign in _operands(arg, op)]
-        if formula.op in ("named", "at"):
-            inner = _operands(formula.args[0], op)
-            return [(x.named(formula.data) if formula.op == "named" else x.at(*formula.data), s) for x, s in inner]
-    return [(formula, 1)]
-
-
-def _groups(operands: Operands, op: str) -> tuple[Operands, Operands, Operands]:
-    """The operands by index and by lane, each joined into at most one; and those by both."""
-
-    def joined(group: Operands) -> Operands:
-        return [(Formula(op, *zip(*group, strict=True)), 1)] if len(group) > 1 else group  # type: ignore[arg-type]
-
-    by_index = [(x, sign) for x, sign in operands if not x.shape]
-    by_lane = [(x, sign) for x, sign in operands if x.shape and not x.traits & INDEXED]
-    return joined(by_index), joined(by_lane), [(x, sign) for x, sign in operands if x.shape and x.traits & INDEXED]
-
-
 def over_lanes(sampling: Sampling, diagonal: Formula, products: Formula) -> tuple[Formula, Formula]:
     """A diagonal and products without lanes. If they meet the criterion, so does each lane of the sampling."""
-    by_index, by_lane, mixed = _groups(_operands(products, "product"), "product")
-    factor = ONE
-    if by_lane:
-        # The criterion only gets harder as b_j grows, so the largest factor stands for all others of its sign.
-        factor = Formula("product", (by_lane[0][0],), (by_lane[0][1],))
-        real, *imag = (part.hi for part in parts(sampling.sample(factor, range(1))))
-        if np.isfinite(real).all() and not np.any(imag) and not real.min() < 0 < real.max():
-            factor = lift(read_number(float(real.flat[abs(real).argmax()]) * (1 + 2.0**-50)))
-    whole = reduce(lambda a, b: a * b[0] if b[1] > 0 else a / b[0], by_index + mixed, factor)
-    return _hull(sampling, diagonal), _hull(sampling, whole)
+    others, factor = factored(products)
+    # The criterion only gets harder as b_j grows, so the largest factor stands for all others of its sign.
+    real, *imag = (part.hi for part in parts(sampling.sample(factor, range(1))))
+    if np.isfinite(real).all() and not np.any(imag) and not real.min() < 0 < real.max():
+        factor = lift(read_number(float(real.flat[abs(real).argmax()]) * (1 + 2.0**-50)))
+    return _hull(sampling, diagonal), _hull(sampling, others * factor)
 
 
 def _hull(sampling: Sampling, formula: Formula) -> Formula:
@@ -159,9 +111,11 @@ class Watch:
     def __init__(self, sampling: Sampling, diagonal: Formula, products: Formula) -> None:
         self.sampling, self.formulas = sampling, (diagonal, products)
         self.lanes = sampling.lanes.stop - sampling.lanes.start
-        self._field = BallField(sampling.shape, sampling.lanes.start, sampling.allow_complex, trusting=True)
-        with working_precision(128):
-            self._hull = over_lanes(sampling, diagonal, products) if self.lanes > 1 else self.formulas
+        field = BallField(sampling.shape, sampling.lanes.start, sampling.allow_complex, trusting=True)
+        self._first = self._hull = Criterion(field, diagonal, products)
+        if self.lanes > 1:
+            with working_precision(128):
+                self._hull = Criterion(field, *over_lanes(sampling, diagonal, products))
         self._proved = math.inf, -math.inf  # A cut and a level.
 
     def holds(self, n: int, levels: NDArray[np.float64]) -> bool:
@@ -173,7 +127,7 @@ class Watch:
             self._proved = n, level
         if verdict is not None and (verdict or self.lanes == 1 or n < 2048):
             return verdict
-        if self.lanes == 1 or self._verdict(self.formulas, n, level) is None:
+        if self.lanes == 1 or self._verdict(self._first, n, level) is None:
             return scan(self.sampling, *self.formulas, n, levels)
         first, half, old = self.sampling.lanes.start, self.lanes // 2, self.sampling
         return all(
@@ -183,16 +137,16 @@ class Watch:
             for a, b in ((0, half), (half, self.lanes))
         )
 
-    def _verdict(self, formulas: tuple[Formula, Formula], n: int, level: float) -> bool | None:
+    def _verdict(self, criterion: Criterion, n: int, level: float) -> bool | None:
         """True if proved, False if a larger n will do, None if analysis cannot tell."""
         with working_precision(128):
             try:
-                if lies_above(self._field, *formulas, n, read_number(level)):
+                if criterion.holds(n, level):
                     return True
-                return False if lies_above(self._field, *formulas, FAR, read_number(level)) else None
+                return False if criterion.holds(FAR, level) else None
             except NoBoundError:
                 return None
             except ValueError:
                 if self.lanes == 1:
                     raise
-                return None if formulas is self._hull else False  # The level may be that of another lane.
+                return None if criterion is self._hull else False  # The level may be that of another lane.
