@@ -22,6 +22,7 @@ nav:
       - Complex spectra: proofs/complex.md
       - Eigenvectors: proofs/vectors.md
       - Infinite tails: proofs/tails.md
+      - Infinite spectra: proofs/infinite.md
       - Heun functions: proofs/heun.md
       - Chains: proofs/chains.md
   - Benchmarks: benchmarks.md
