@@ -102,12 +102,28 @@ def test_what_cannot_be_analysed_is_scanned_and_not_called_a_proof(Q, diagonal):
         recurrence.eigenvalues(index=0, digits=10)
 
 
-def test_a_zero_that_rests_on_the_whole_tail_is_enclosed_but_not_proved():
-    assert abs(oscillator(1).eigenvalues(index=1)) < 1e-25
+@pytest.mark.parametrize(
+    ("coefficients", "index"),
+    [
+        ((1, "j", "j"), 1),
+        ((5, "j", "j"), 5),
+        (("j+1", "j+7/3", "7/3"), 0),  # Immigration and death.
+        (("3(j+1)", "4j+2", "j+1"), 0),  # With births too.
+        (("j-1", "(j^3-j)+1/3", "(j-2)/9"), 0),  # In a finite block.
+    ],
+)
+def test_an_exact_zero_is_proved(coefficients, index):
+    recurrence = Recurrence(*coefficients)
+    assert abs(recurrence.eigenvalues(index=index)) < 1e-25
+    balls = recurrence.eigenvalues(index=range(7), digits=10)
+    assert [ball.is_zero() for ball in balls] == [k == index for k in range(7)]
+
+
+def test_a_value_that_is_nearly_zero_is_not_called_zero():
+    assert_encloses(Recurrence(1, "j+10^-200", "j").eigenvalues(index=1, digits=10), Fraction(1, 10**200), 10)
     with pytest.raises(PrecisionError, match="zero") as caught:
-        Recurrence(1, "j", "j").eigenvalues(index=1, digits=10)
+        Recurrence("pi", "j+pi", "j").eigenvalues(index=0, digits=10)
     assert caught.value.enclosure.contains(0)
-    assert Recurrence("j-1", "(j^3-j)+1/3", "(j-2)/9").eigenvalues(index=0, digits=10).is_zero()
 
 
 def test_a_wide_parameter_gives_a_wide_ball():

@@ -17,6 +17,7 @@ from triterm.arithmetic.numbers import is_complex, to_ball
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import TILE, Sampling
 from triterm.arithmetic.threads import run_jobs
+from triterm.tridiagonal.nullity import SAMPLES, exact_pivot
 from triterm.tridiagonal.spectrum import Doubles, Eigenvalues, Spectrum
 from triterm.tridiagonal.sturm import enclose_jacobi, exact_inertia
 from triterm.tridiagonal.tables import Table
@@ -219,11 +220,16 @@ class InfiniteSpectrum(Eigenvalues):
         return [low.union(high) for low, high in zip(lows, highs, strict=True)]
 
     def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
-        """An eigenvalue is zero if both its bounds are."""
+        """An eigenvalue is zero if both its bounds are. They coincide where the tail's pivot is known exactly."""
         if (found := self._cuts.get((field.lane, field.trusting, self.size - 1))) is None or found[1] < 0:
             return {}
-        Q, b = ([field.element(entry) for entry in column] for column in self.entries(field, found[0]))
-        lowered = Q[-2] - fmpq(2) * b[-1] / Q[-1]
-        below, (negative, zero) = exact_inertia([*Q[:-2], lowered], b[:-1])[0], exact_inertia(Q[:-1], b[:-1])
+        n = 4 * found[0]  # Further out, the signs of polynomials are easier to prove.
+        Q, b = ([field.element(entry) for entry in column] for column in self.entries(field, n + SAMPLES))
+        with working_precision(128):
+            balls = BallField(self.shape, field.lane, self.is_complex, field.trusting)
+            pivot = exact_pivot(balls, self.diagonal, self.products, (Q, b), n) if n <= _PATIENCE else None
+        least, most = (fmpq(0), 2 * b[n] / Q[n + 1]) if pivot is None else (b[n] / pivot,) * 2
+        below = exact_inertia([*Q[:n], Q[n] - most], b[:n])[0]
+        negative, zero = exact_inertia([*Q[:n], Q[n] - least], b[:n])
         indices = self.selection.indices[self.selection.order]
         return {k: arb(0) for k in wanted if below <= indices[k] < negative + zero}
