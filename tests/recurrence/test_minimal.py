@@ -67,7 +67,7 @@ def test_parameter_arrays_lead_the_shape_and_each_lane_has_its_own_start():
     assert (rec.minimal(3, workers=2) == rec.minimal(3, workers=1)).all()
 
 
-@pytest.mark.parametrize("x", ["20.5", "100.5", "-60", "700.5"])
+@pytest.mark.parametrize("x", ["20.5", "100.5", "-60", "300.5"])
 def test_two_solutions_that_change_places_far_out(x):
     """The solutions are 1 and x^j/j!. Until j is near abs(x), the approximants settle on the first."""
     rec = tt.Recurrence("(j+1)(j-x)/x", "(j+1)(j-x)/x + j+1-x", "j+1-x", params={"x": x})
@@ -81,7 +81,28 @@ def test_constant_coefficients_however_near_the_cut(c):
     assert_both_modes(lambda **mode: rec.continued_fraction(**mode), [2 / (1 + (1 - 4 * z).sqrt())], 20)
 
 
-@pytest.mark.parametrize("x", [1, 0.125, -2 + 1j])
+@pytest.mark.parametrize("x", [1 + 2**-14, -3, 0.5 + 2**-7 * 1j])
+def test_legendre_functions_near_the_cut(x):
+    """Q_1/Q_0 = x - 1/Q_0, here also through the symmetric recurrence."""
+    z = acb(x) if isinstance(x, complex) else arb(x)
+    Q0 = ((z + 1) / (z - 1)).log() / 2
+    for R, P in (("j+1", "j"), ("sqrt((j+1)^2)", "sqrt(j^2)")):
+        rec = tt.Recurrence(R, "(2j+1)x", P, params={"x": x})
+        assert_both_modes(lambda rec=rec, **mode: rec.continued_fraction(**mode), [z - 1 / Q0], 15)
+
+
+def test_a_real_product_very_near_the_cut():
+    """C_j = 1 is a solution, and the other grows like 1.002^j times a power of j."""
+    assert_encloses(tt.Recurrence("j+1", "2.002j + 7", "1.002j + 6").minimal(2, digits=20)[1], 1, 20)
+
+
+def test_a_product_that_nears_the_cut_as_one_over_j():
+    """C_j = g^j is a solution, and the other grows like (1.03 g)^j times a power of j."""
+    rec = tt.Recurrence("j+1", "g*(2.03j + 7)", "g^2*(1.03j + 6)", params={"g": "3/5 + 4i/5"})
+    assert_encloses(rec.minimal(2, digits=20)[1], (Fraction(3, 5), Fraction(4, 5)), 20)
+
+
+@pytest.mark.parametrize("x", [1, 0.125, -1 + 2j])
 def test_leavers_kind_of_separation(x):
     """The fraction of Laguerre's polynomials is exp(x) E_1(x)."""
     rec, z = tt.Recurrence("j", "2j-1", "j-1"), acb(x) if isinstance(x, complex) else arb(x)

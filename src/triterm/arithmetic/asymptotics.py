@@ -7,7 +7,7 @@ sin(j) fits in. Every operation keeps that statement true, and is exact on ratio
 
 from dataclasses import dataclass
 from functools import reduce
-from itertools import zip_longest
+from itertools import combinations, zip_longest
 from math import comb
 from typing import Any
 
@@ -186,8 +186,10 @@ def beyond(field: BallField, formula: Formula, n: int, offset: int = 0) -> Beyon
         raise NoBoundError(f"nothing is known of {kind} at all later indices; give it as a string in j")
     if op == "pow" and not args[1].traits & INDEXED:
         return _power(beyond(field, args[0], n, offset), field.raw(args[1], single(0))[0], field.allow_complex)
-    if op == "product" and (cancelled := _cancelled(field, _factors(formula, offset), n)) is not None:
-        return cancelled
+    if op == "product":
+        factors = _factors(formula, offset)
+        if simpler := _squared(field, factors, n) or _cancelled(field, factors, n):
+            return simpler
     operands = [beyond(field, arg, n, offset) for arg in args]
     if op == "sum":
         return reduce(Beyond.__add__, (x * sign for x, sign in zip(operands, data, strict=True)))
@@ -210,6 +212,26 @@ def _factors(formula: Formula, offset: int, sign: int = 1) -> list[tuple[Formula
     if op == "product" and (sign > 0 or min(data) > 0):
         return [factor for arg, own in zip(args, data, strict=True) for factor in _factors(arg, offset, sign * own)]
     return [(formula, offset, sign)]
+
+
+def _squared(field: BallField, factors: list[tuple[Formula, int, int]], n: int) -> Beyond | None:
+    """The product, if it has two square roots of the same rational function, as a symmetric recurrence does."""
+    roots = {
+        k: beyond(field, formula.args[0], n, offset)
+        for k, (formula, offset, _) in enumerate(factors)
+        if formula.op == "sqrt" and formula.traits & INDEXED
+    }
+    for k, m in combinations(roots, 2):
+        if roots[k].sign() > 0 and not (roots[k] - roots[m]).top:
+            rest = [factor for i, factor in enumerate(factors) if i not in (k, m)]
+            others = _squared(field, rest, n) or _cancelled(field, rest, n) or _multiplied(field, rest, n)
+            return others * _power(roots[k], (factors[k][2] + factors[m][2]) // 2, False)
+    return None
+
+
+def _multiplied(field: BallField, factors: list[tuple[Formula, int, int]], n: int) -> Beyond:
+    parts = (_power(beyond(field, formula, n, offset), sign, False) for formula, offset, sign in factors)
+    return reduce(Beyond.__mul__, parts, Beyond.monomial(n, 1))
 
 
 def _line(field: BallField, formula: Formula, n: int, offset: int) -> tuple[Any, Any] | None:
@@ -235,23 +257,22 @@ def _cancelled(field: BallField, factors: list[tuple[Formula, int, int]], n: int
             rest.append((formula, offset, sign))
         elif is_power:
             base = field.raw(formula.args[0], single(0))[0]
-            constants.append(_applied("pow", (base, sign * line[0]), field.allow_complex))
+            constants.append((base, sign * line[0]))
             growth *= _applied("pow", (base, sign * line[1]), field.allow_complex)
         elif line[1] == 1 and line[0] > 0:
             gammas.append((line[0], sign))
         else:
             return None
-    if len(rest) == len(factors) or not is_zero(growth - 1) or sum(sign for _, sign in gammas):
+    if len(rest) == len(factors) or not is_zero(growth - 1) or sum([sign for _, sign in gammas]) != 0:
         return None
-    parts = [(Beyond.monomial(n, constant), 1) for constant in constants]
+    parts = [(Beyond.monomial(n, _applied("pow", pair, field.allow_complex)), 1) for pair in constants]
     for start, sign in gammas:
         # gamma(lowest + m + k) = gamma(lowest + k) (lowest + k) ... (lowest + m - 1 + k), and the first factors cancel.
         lowest = min(gammas)[0]
         if (start - lowest).denominator != 1 or start - lowest > 16:
             return None
         parts += [(Beyond(n, [lowest + m, 1], [1], fmpq(0)), sign) for m in range(int(start - lowest))]
-    parts += [(beyond(field, formula, n, offset), sign) for formula, offset, sign in rest]
-    return reduce(Beyond.__mul__, (x if sign > 0 else 1 / x for x, sign in parts), Beyond.monomial(n, 1))
+    return reduce(Beyond.__mul__, (x if sign > 0 else 1 / x for x, sign in parts), _multiplied(field, rest, n))
 
 
 def _applied(name: str, args: tuple[Any, ...], allow_complex: bool) -> Any:
