@@ -154,10 +154,14 @@ TT_INLINE void aberth_errors(const tt_aberth_job *job, size_t at, size_t count, 
     v_store(exponents, v_sub(p->square.exponent, distances.exponent));
     for (int k = 0; k < VEC_WIDTH; k++) errors[k] = ldexp(errors[k], (int)fmax(-4000, fmin(exponents[k] / 2, 4000)));
     const vec error = v_load(errors), reach = v_mul(error, v_set(4 * (double)(piece->last - piece->first)));
-    vec members = zero;
-    for (int64_t j = piece->first; j < piece->last; j++)
-        members = v_add(members, v_select(v_less(reach, num_size(distance_to(piece, j, z), COMPLEX_LANES)), zero, one));
-    v_store(errors, v_mul(error, members));
+    vec members = zero, nearest = v_set(INFINITY);
+    for (int64_t j = piece->first; j < piece->last; j++) {
+        const vec distance = num_size(distance_to(piece, j, z), COMPLEX_LANES);
+        members = v_add(members, v_select(v_less(reach, distance), zero, one));
+        nearest = v_select(is_other(own, j), v_min(nearest, distance), nearest);
+    }
+    /* m points on a circle about a root of multiplicity m are m corrections from it, and 2 pi from each other. */
+    v_store(errors, v_mul(error, v_select(v_less(v_mul(v_set(32), error), nearest), one, members)));
     for (size_t k = 0; k < count; k++) job->errors[at + k] = errors[k] < 64 ? errors[k] : 64;
 }
 

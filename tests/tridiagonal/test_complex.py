@@ -196,6 +196,11 @@ def test_index_selects_from_the_same_order():
     assert abs(complex(eigvals(*matrix, index=1, digits=20)) - values[1]) < 1e-14
 
 
+def test_an_eigenvalue_can_be_proved_beside_a_zero_that_cannot():
+    ball = eigvals([1j, -1j, 5], ["sqrt(2)", 0], ["1/sqrt(2)", 0], index=2, digits=30)
+    assert_encloses(ball, 5, 30)
+
+
 def test_one_complex_lane_makes_the_result_complex():
     model = tt.Recurrence("g", 0, 1, params={"g": [4, -4]})
     assert np.allclose(model.eigenvalues(1), [[-2, 2], [-2j, 2j]], rtol=1e-14)

@@ -18,6 +18,7 @@ Indices = NDArray[np.int64]
 
 _CHUNK = 256
 _SECONDS_PER_ROW = 3e-9  # for one step of one eigenvalue
+_FEW = 32
 _CLUSTER = 2.0**-45
 _NEGLIGIBLE = 2.0**-212  # A smaller product is a coupling below the rounding of double-doubles.
 
@@ -56,12 +57,7 @@ class ScaledMatrix:
         for k in np.flatnonzero(np.diff(self.cuts) > 1).tolist():
             block = _Rows(self, values, int(self.cuts[k]), int(self.cuts[k + 1]), workers)
             block.solve()
-            errors[block.rows] = found = block.errors(block.rows, False)
-            if len(poor := block.rows[found > PROMISE / 16 * self.norm]):
-                block.iterate(poor, True)
-                errors[block.rows] = found = block.errors(block.rows, True)
-            if found.max() > PROMISE / 16 * self.norm and (spread := block.spread_errors()).max() < found.max():
-                errors[block.rows] = spread
+            errors[block.rows] = block.polish(PROMISE / 16 * self.norm)
         return values, errors + 2.0**-52 * abs(values) + 2.0**-100 * self.norm
 
     def eigenvalues(self, workers: int | None) -> tuple[Complexes, Doubles, Indices]:
@@ -124,6 +120,21 @@ class _Rows:
         for level in levels[1:]:
             for piece in map(part, pairwise(level)):
                 piece.iterate(piece.rows, False)
+
+    def polish(self, tolerance: float) -> Doubles:
+        """Do what double-doubles can for the values whose errors are above the tolerance, and return all errors."""
+        errors = self.errors(self.rows, False)
+        for is_retry in (False, True):
+            poor = np.flatnonzero(errors > tolerance)
+            if not len(poor) or (is_retry and len(poor) > _FEW):
+                break
+            if is_retry:  # Two may have settled on one root. Their errors say how far away the one they missed is.
+                self.values[self.rows[poor]] += np.minimum(errors[poor], 2.0**-10) * np.exp(1j * poor)
+            self.iterate(self.rows[poor], True)
+            errors = self.errors(self.rows, True)
+            if errors.max() > tolerance and (spread := self.spread_errors()).max() < errors.max():
+                errors = spread
+        return errors
 
     def iterate(self, active: Indices, extended: bool) -> None:
         for _ in range(ABERTH_ROUNDS):

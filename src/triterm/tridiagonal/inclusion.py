@@ -1,6 +1,6 @@
 """Proved complex spectra: the roots of each block's characteristic polynomial, in an order that is chosen once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
@@ -46,17 +46,22 @@ class ComplexSpectrum:
 
     def enclose(self, indices: list[int], bits: int) -> list[acb]:
         """Balls with a relative radius of 2^-bits, as far as that can be had."""
-        if not self.labels or (bits < self._failed_at and not all(self._is_tight(self.ball(k), bits) for k in indices)):
+        if not self.labels or (bits < self._failed_at and self._loose(indices, bits)):
             self._refine(indices, bits)
+            if self._loose(indices, bits):
+                self._failed_at = bits
         return [self.ball(k) for k in indices]
 
     def ball(self, index: int) -> acb:
         return self._balls[self.labels[index]]
 
-    def _is_tight(self, ball: acb, bits: int, by_norm: bool = False) -> bool:
+    def _loose(self, indices: Iterable[int], bits: int) -> list[acb]:
+        return [ball for ball in map(self.ball, indices) if not self._is_tight(ball, bits)]
+
+    def _is_tight(self, ball: acb, bits: int) -> bool:
         if ball.rel_accuracy_bits() >= bits:
             return True
-        return (by_norm or self._for_floats) and bool(ball.rad() < self._norm * power_of_two(-bits))
+        return self._for_floats and bool(ball.rad() < self._norm * power_of_two(-bits))
 
     def _refine(self, indices: list[int], bits: int) -> None:
         """All balls come from one pass, so that they hold each eigenvalue once. The first order needs them all."""
@@ -72,13 +77,9 @@ class ComplexSpectrum:
             self._balls = dict(found)
             if is_first:
                 self._put_in_order([label for label, _ in found], bits)
-            pending = [k for k in (range(size) if is_first else indices) if not enough(k)]
-            return [self.ball(pending[0]) if pending else _ONE]
+            # The largest of the loose balls stands for them all.
+            return [max(self._loose(range(size) if is_first else indices, bits), key=acb.rad, default=_ONE)]
 
-        def enough(index: int) -> bool:
-            return self._is_tight(self.ball(index), bits, index not in wanted)
-
-        wanted = set(indices)
         guard = 2 * self._longest  # Powers of z, and rectangles in place of discs, each lose about a bit a row.
         try:
             refined = refine(enclose, 1, bits, size=self._longest, guard=guard, inexact=self._is_inexact)
@@ -87,8 +88,6 @@ class ComplexSpectrum:
             raise
         if not self.labels:
             raise UndecidedError(refined.reason)
-        if refined.loose:
-            self._failed_at = bits
 
     def _put_in_order(self, labels: list[Label], bits: int) -> None:
         """By real part, and where those overlap by imaginary part."""
