@@ -145,9 +145,15 @@ def test_near_an_exceptional_point_the_promise_holds(kernel, n, offset):
         )
 
 
+@pytest.mark.parametrize("shift", [0, 2 - 1j])
+@pytest.mark.parametrize("n", range(2, 13))
+def test_doubles_find_a_cluster_that_no_exact_polynomial_resolves(n, shift):
+    couplings = [f"sqrt({j * (n - j)})" for j in range(1, n)]
+    assert abs(eigvals(spin(n, shift=shift)[0], couplings) - shift).max() < 1e-13
+
+
 def test_an_exceptional_point_with_irrational_entries():
     couplings = [f"sqrt({j * (6 - j)})" for j in range(1, 6)]
-    assert abs(eigvals(spin(6)[0], couplings)).max() < 1e-14
     for ball in eigvals(spin(6, shift=2)[0], couplings, digits=30):
         assert_encloses(ball, 2, 30)
     with pytest.raises(tt.PrecisionError, match="told from zero"):

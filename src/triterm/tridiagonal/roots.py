@@ -38,7 +38,7 @@ class Roots:
         """Unless there is a point for each root, they are made afresh."""
         self.poly, self.value, self.points = poly, value, points
         if len(points) != (degree := poly.degree()):
-            self.points = _scattered(poly, (-poly[degree - 1] / degree).mid(), degree)[0]
+            self.points = _scattered(poly, (-poly[degree - 1] / degree).mid(), degree, 0.7)[0]
 
     def enclose(self) -> list[acb]:
         """Balls that hold the roots, one each, counted with multiplicity.
@@ -111,7 +111,8 @@ class Roots:
             centres = [_centre(self.poly, [points[i] for i in group])]
             if any(discs[i].contains(0) for i in group):
                 centres.append(_ZERO)
-            trials = [(*_scattered(self.poly, centre, len(group)), centre) for centre in centres]
+            angle = math.sqrt(0.5 + group[0])  # Two groups may choose the same circles, but not the same points.
+            trials = [(*_scattered(self.poly, centre, len(group), angle), centre) for centre in centres]
             fresh, height, centre = min(trials, key=lambda trial: trial[1])
             if abs(height - sum(_log2(points[i] - centre) for i in group)) > 2 * len(group):
                 moved += group
@@ -147,7 +148,7 @@ def _centre(poly: acb_poly, points: list[acb]) -> acb:
     return z
 
 
-def _scattered(poly: acb_poly, centre: acb, count: int) -> tuple[list[acb], float]:
+def _scattered(poly: acb_poly, centre: acb, count: int, angle: float) -> tuple[list[acb], float]:
     """Starts for the count roots nearest the centre, and log2 of the product of their distances from it.
 
     They lie on the circles of the Newton polygon (Bini, Numer. Algorithms 13, 1996).
@@ -166,7 +167,7 @@ def _scattered(poly: acb_poly, centre: acb, count: int) -> tuple[list[acb], floa
     points: list[acb] = []
     total = 0.0
     for height, size in circles:
-        height, size, offset = max(height, least), min(size, count - len(points)), len(points) + 0.7
+        height, size, offset = max(height, least), min(size, count - len(points)), len(points) + angle
         radius = arb(2) ** height
         points += [(centre + radius * _turn(offset + math.tau * k / size)).mid() for k in range(size)]
         total += height * size
