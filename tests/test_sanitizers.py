@@ -1,25 +1,19 @@
 """The C core runs its own tests under the address and undefined-behaviour sanitizers."""
 
 import os
-import shlex
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from building import CC, run
 
 CEXT = Path(__file__).parents[1] / "cext"
 COMPILE = [
-    *shlex.split(os.environ.get("CC", "cc")),
+    *CC,
     *["-std=c11", "-O1", "-g1", "-DTT_FREE_INLINING", "-ffp-contract=off", "-fno-omit-frame-pointer"],
     *["-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
     *[f"-I{CEXT}", f"-I{CEXT / 'include'}"],
 ]
-
-
-def run(*command):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0, f"{shlex.join(map(str, command))}\n{done.stdout}{done.stderr}"
 
 
 def build_and_run(main, objects, folder):

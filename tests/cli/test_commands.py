@@ -181,3 +181,25 @@ def test_version_and_help():
     assert run("--version").stdout == f"triterm {tt.__version__}\n"
     assert "--eps1" in run("spectrum binary-choice --help").stdout
     assert "binary-choice" in run("spectrum").stderr
+
+
+def test_the_spectrum_of_a_finite_recurrence():
+    root = math.sqrt(2)
+    assert [*map(float, column("spectrum recurrence -R 1 -Q 2 -P 1 -N 2"))] == pytest.approx([2 - root, 2, 2 + root])
+    assert column("spectrum recurrence -R 0 -Q 3,1,2 -P 1 --index -1,0 --digits 5") == ["3", "1"]
+    turning = rows("spectrum recurrence -R 1 -Q 0 -P -1 -N 1")
+    assert [complex(float(row["real"]), float(row["imag"])) for row in turning] == pytest.approx([-1j, 1j])
+
+
+def test_the_spectrum_of_an_infinite_recurrence(tmp_path):
+    oscillator = 'spectrum recurrence -R "j+1" -Q j -P "g^2" --set g=1/2'  # Displaced by g: level k is k - g^2.
+    assert [*map(float, column(f"{oscillator} --first 3"))] == pytest.approx([-0.25, 0.75, 1.75])
+    proved = rows(f"{oscillator} --index 40,2:4 --digits 20")
+    assert [row["index"] for row in proved] == ["40", "2", "3"]
+    for row in proved:
+        assert abs(Fraction(row["value"]) - int(row["index"]) + Fraction(1, 4)) <= Fraction(row["radius"]) < 1e-18
+    assert run(f"{oscillator} --first 3 --plot {tmp_path / 'levels.png'}").exit_code == 0
+    assert (tmp_path / "levels.png").read_bytes().startswith(b"\x89PNG")
+    for extra, cause in (("", "--first"), ("--index -1", "without -N"), ("--index 3:", "without -N")):
+        result = run(f"{oscillator} {extra}")
+        assert result.exit_code == 2 and cause in result.stderr

@@ -2,15 +2,14 @@
 
 import multiprocessing
 import os
-import subprocess
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 from operator import methodcaller
-from pathlib import Path
 
 import pytest
+from building import ROOT, run
 
 import triterm as tt
 from triterm.arithmetic.threads import usable_cores
@@ -25,9 +24,7 @@ def bits(spectra):
 
 
 def python(*arguments):
-    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+    return run(sys.executable, *arguments)
 
 
 # How many threads a large call starts. As text, because a worker cannot import this file.
@@ -82,7 +79,7 @@ def test_a_sweep_survives_the_death_of_a_worker(tmp_path):
 
 def test_the_example_prints_the_serial_times():
     pytest.importorskip("distributed")
-    rows = [line.split() for line in python(Path(__file__).parents[2] / "examples/dask_sweep.py").splitlines()]
+    rows = [line.split() for line in python(ROOT / "examples/dask_sweep.py").splitlines()]
     assert len(rows) == 10
     assert rows[-1] == ["1", "0.5" + "0" * 29]  # At p = 1 the voters are independent, and relax at the rate 2.
     for p, time in rows:

@@ -2,24 +2,21 @@
 
 import cmath
 import math
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
+from building import ROOT, run
 
 import triterm as tt
 
 numba = pytest.importorskip("numba")
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = ROOT / "examples"
 
 
 def python(*arguments):
-    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+    return run(sys.executable, *arguments)
 
 
 def closed_form(z):

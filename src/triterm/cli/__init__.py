@@ -3,10 +3,11 @@
 import click
 
 import triterm
-from triterm.cli.commands import spectrum, terms
 from triterm.cli.console import Program
 from triterm.cli.dynamics import evolve, passage, stationary
 from triterm.cli.heun import heun
+from triterm.cli.spectrum import spectrum
+from triterm.cli.terms import terms
 
 __all__ = ["main"]
 

@@ -12,6 +12,7 @@ from triterm.arithmetic.inputs import is_array, parameter
 from triterm.arithmetic.modes import flag
 from triterm.chains.birth_death import BirthDeath
 from triterm.plot.canvas import axes, matplotlib
+from triterm.recurrence.recurrence import Recurrence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,16 +96,24 @@ def _count_along(axis: Any, label: str) -> None:
 
 
 def spectrum(
-    source: Any, index: Any = None, *, log: bool = False, label: str | None = None, ax: "Axes | None" = None
+    source: Any,
+    index: Any = None,
+    *,
+    N: int | None = None,
+    log: bool = False,
+    label: str | None = None,
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw real eigenvalues against their index, or complex ones in the plane.
 
     Parameters
     ----------
     source
-        A chain, or a sequence of eigenvalues: doubles or balls, real or complex.
+        A chain, a recurrence, or a sequence of eigenvalues: doubles or balls, real or complex.
     index
         Which of them to draw, as in `BirthDeath.eigenvalues`.
+    N
+        The last row of a recurrence; None if it is infinite.
     log
         A logarithmic scale, which shows a small gap and leaves out zeros. The eigenvalues must not be negative.
     label
@@ -118,14 +127,24 @@ def spectrum(
     >>> ax.figure.savefig("spectrum.png")
     """
     chosen = slice(None) if index is None else index
+    if N is not None and not isinstance(source, Recurrence):
+        raise ValueError("N is the last row of a Recurrence, but source is none")
     if is_chain := isinstance(source, BirthDeath):
         values = np.atleast_1d(_single(source).eigenvalues(index))
         indices = np.atleast_1d(np.arange(source.N + 1)[chosen])
+    elif isinstance(source, Recurrence):
+        if source._shape:
+            raise ValueError("source has arrays of parameters; draw one recurrence at a time, on the same ax")
+        values = np.atleast_1d(source.eigenvalues(N, index))
+        size = N + 1 if N is not None else chosen.stop if isinstance(chosen, slice) else np.max(chosen, initial=0) + 1
+        indices = np.atleast_1d(np.arange(size)[chosen])
     elif is_array(source) and np.ndim(source) == 1:
         indices = np.atleast_1d(np.arange(len(source))[chosen])
         values = np.asarray(source)[indices].astype(complex)
     else:
-        raise TypeError(f"source must be a BirthDeath or a flat sequence of eigenvalues, not {shown(source)}")
+        raise TypeError(
+            f"source must be a BirthDeath, a Recurrence or a flat sequence of eigenvalues, not {shown(source)}"
+        )
     is_complex = values.imag.any()
     if flag(log, "log") and (is_complex or (values.real < 0).any() or not values.any()):
         raise ValueError("a log scale needs real eigenvalues, none negative and some positive")
