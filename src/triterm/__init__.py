@@ -19,6 +19,7 @@ from triterm.heun.functions import (
     heun_t,
     heun_t_prime,
 )
+from triterm.heun.polynomials import heun_c_polynomials, heun_g_polynomials
 from triterm.recurrence.recurrence import Recurrence
 from triterm.tridiagonal.spectrum import eigvals_tridiagonal
 
@@ -40,10 +41,12 @@ __all__ = [
     "heun_b",
     "heun_b_prime",
     "heun_c",
+    "heun_c_polynomials",
     "heun_c_prime",
     "heun_d",
     "heun_d_prime",
     "heun_g",
+    "heun_g_polynomials",
     "heun_g_prime",
     "heun_t",
     "heun_t_prime",
