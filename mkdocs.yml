@@ -26,6 +26,7 @@ nav:
       - Heun functions: proofs/heun.md
       - Chains: proofs/chains.md
   - Benchmarks: benchmarks.md
+  - Architecture: architecture.md
 
 exclude_docs: images/draw.py
 
