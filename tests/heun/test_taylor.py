@@ -17,7 +17,7 @@ from triterm.arithmetic.modes import Mode, compute
 from triterm.heun import taylor
 from triterm.heun.continuation import Solver
 from triterm.heun.kinds import KINDS
-from triterm.heun.local import Operator
+from triterm.heun.operators import Operator
 from triterm.heun.values import HeunValues
 
 GENERIC = ("0.3", "0.7", "1.1", "0.6", "0.4")

@@ -53,6 +53,14 @@ def has_zero(formula: Formula) -> bool:
     return any(is_zero(value) for _, value in entries(formula))
 
 
+def takes_value(formula: Formula, number: int) -> bool:
+    """Whether an entry of a number or an array is known to equal the number."""
+    leaf = formula.args[0] if formula.op == "named" else formula
+    if leaf.op == "lanes" and leaf.data.array.dtype != object:
+        return bool((leaf.data.array == number).any())
+    return any(is_zero(value - number) for _, value in entries(leaf.named("")))
+
+
 class _Value(Task):
     def objects(self, field: ExactField) -> list[Any]:
         return [field.value(self.inputs[0])]

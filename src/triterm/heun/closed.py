@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly, nmod
 from triterm.arithmetic.errors import TooCostlyError
 from triterm.arithmetic.numbers import height, is_zero
 from triterm.heun.kinds import Polynomial
-from triterm.heun.local import Operator, Rows, imag, real, value_at, with_exponent
+from triterm.heun.operators import Operator, Rows, imag, real, value_at, with_exponent
 
 MAX_DEGREE = 20_000
 _MAX_BITS = 3 * 10**8  # Of all the coefficients of a polynomial together.
@@ -22,15 +22,18 @@ def whole(number: Any) -> int | None:
     return int(fmpq(part).p) if isinstance(part, int | fmpq) and is_zero(imag(number)) and fmpq(part).q == 1 else None
 
 
-def polynomial_solution(rows: Rows, first: Polynomial) -> Polynomial | None:
-    """The polynomial that begins with these terms, if the recurrence determines one. The rows are exact."""
+def polynomial_solution(rows: Rows, first: Polynomial, skip: int = 0) -> Polynomial | None:
+    """The polynomial that begins with these terms, if the recurrence determines one. The rows are exact.
+
+    skip is the number of a term that the recurrence leaves free, and that is to be zero.
+    """
     A, B, C = next(row for row in reversed(rows) if not all(map(is_zero, row)))
     # The last row alone gives the highest power of x, so the degree is a root of its Q.
     parts = [fmpq_poly([part(C), part(B - A), part(A)]) for part in (real, imag)]
     roots = [whole(root) for root, _ in parts[0].gcd(parts[1]).roots()]
     for degree in sorted(root for root in roots if root is not None and 0 <= root <= MAX_DEGREE):
-        terms = _ending(rows, first[: degree + 1], degree, len(rows) - 1)
-        if terms is not None:
+        terms = _ending(rows, first[: degree + 1], degree, len(rows) - 1, skip)
+        if terms is not None and all(map(is_zero, first[degree + 1 :])):
             return terms
     return None
 
@@ -43,12 +46,12 @@ class Elementary:
     powers: list[tuple[Any, Any]]
     polynomial: Polynomial
 
-    def cofactor(self, z: Any, derivative: bool) -> Any:
-        """The function or its derivative, divided by the exponential and the powers."""
+    def cofactor(self, z: Any, derivative: bool, power: Any = 0) -> Any:
+        """z^power times the function, or the derivative of that, divided by the exponential and all the powers."""
         value = value_at(self.polynomial, z)
         if not derivative:
             return value
-        rate = sum((rho / (z - s) for s, rho in self.powers), self.kappa)
+        rate = sum((rho / (z - s) for s, rho in self.powers), self.kappa if is_zero(power) else self.kappa + power / z)
         return value_at(self.polynomial, z, derivative=True) + rate * value
 
 
@@ -81,16 +84,16 @@ def is_apparent(rows: Rows) -> bool:
     return _ending(with_exponent(rows, min(0, 1 - g)), [fmpq(1)], abs(1 - g) - 1, 1) is not None
 
 
-def _ending(rows: Rows, first: Polynomial, degree: int, conditions: int) -> Polynomial | None:
+def _ending(rows: Rows, first: Polynomial, degree: int, conditions: int, skip: int = 0) -> Polynomial | None:
     """The terms up to the degree, if the next so many equations hold with zeros for all further terms."""
     try:  # An equation that fails modulo a prime fails; and there the numbers stay short.
         residues: Any = [tuple(map(_residue, row)) for row in rows]
-        if _terms(residues, list(map(_residue, first)), degree, conditions) is None:
+        if _terms(residues, list(map(_residue, first)), degree, conditions, skip) is None:
             return None
     except ZeroDivisionError:
         pass
     try:
-        return _terms(rows, first, degree, conditions)
+        return _terms(rows, first, degree, conditions, skip)
     except ZeroDivisionError:
         return None
 
@@ -100,14 +103,16 @@ def _residue(number: Any) -> nmod:
     return x + y * _UNIT
 
 
-def _terms(rows: Rows, first: Polynomial, degree: int, conditions: int) -> Polynomial | None:
+def _terms(rows: Rows, first: Polynomial, degree: int, conditions: int, skip: int = 0) -> Polynomial | None:
     terms, bits = list(first), 0
     for n in range(len(first), degree + conditions + 1):
         rest = 0 * terms[0]
         for k in range(max(0, n - len(rows) + 1), len(terms)):
             A, B, C = rows[n - k]
             rest = rest - ((A * (k - 1) + B) * k + C) * terms[k]
-        if n <= degree:
+        if n == skip <= degree and is_zero(rest):
+            terms.append(rest)
+        elif n <= degree:
             terms.append(rest / (n * (n - 1 + rows[0][1])))
             bits += 0 if isinstance(rest, nmod) else height(rest)
             if bits > _MAX_BITS:

@@ -1,6 +1,6 @@
 """Analytic continuation along a polygon. Everything here only chooses steps: the series prove that they are valid."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any
@@ -10,7 +10,7 @@ from flint import arb, ctx
 from triterm.arithmetic.errors import TooCostlyError, UndecidedError
 from triterm.arithmetic.numbers import binary_exponent, is_zero, to_ball
 from triterm.arithmetic.precision import working_precision
-from triterm.heun.local import Operator, Rows, real
+from triterm.heun.operators import Operator, Rows, real
 from triterm.heun.taylor import ROUGH, Matrix, Pair, applied, frobenius, product, step_matrix
 
 # The most work for one value at one precision, in terms of a series; a term of b bits counts 1 + (b/800)^1.5.
@@ -32,10 +32,10 @@ class Solver:
         """The map of (y, y') from the first vertex to the last. The vertices are exact, and no side meets a root."""
         return product([step_matrix(rows, h) for rows, h in self._steps(polygon, None)])
 
-    def regular(self, polygon: list[Any], rows: Rows) -> Pair:
-        """(y, y') at the last vertex of the series 1 + ... that solves the rows at the first, a singular point."""
+    def regular(self, polygon: list[Any], rows: Rows, begin: Callable[[Rows, Any], Pair] = frobenius) -> Pair:
+        """(y, y') at the last vertex. The first is a singular point with these rows, where begin takes a step."""
         first, *others = self._steps(polygon, rows)
-        return applied(product([step_matrix(*step) for step in others]), frobenius(*first))
+        return applied(product([step_matrix(*step) for step in others]), begin(*first))
 
     def reach(self, centre: Any, rows: Rows, singular: bool = False) -> arb:
         """The length of a step at which the series converge well, and cancel little."""

@@ -1,5 +1,6 @@
 """Exact polygons that are homotopic to the paths which define the principal branches."""
 
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpq
@@ -7,7 +8,7 @@ from flint import fmpq
 from triterm.arithmetic.errors import UndecidedError
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.arithmetic.numbers import is_zero
-from triterm.heun.local import imag, midpoint, real, sign, simplest
+from triterm.heun.operators import imag, midpoint, real, sign, simplest
 
 _STRADDLES = "z cannot be placed on one side of a branch cut"
 
@@ -62,3 +63,49 @@ def round_origin(z: Any, below: bool) -> list[Any]:
         return [fmpq(1), turn, end]
     side = sign(imag(z), _STRADDLES) or (-1 if below else 1)
     return [fmpq(1), *([Gaussian(0, side)] if real(end) < 0 else []), turn, end]
+
+
+def _turn(p: Any, q: Any, s: Any) -> tuple[Any, Any]:
+    """The parts of (q - s) conj(p - s), which is real and not positive just if s lies on the side from p to q."""
+    u, v = p - s, q - s
+    return real(u) * real(v) + imag(u) * imag(v), real(u) * imag(v) - imag(u) * real(v)
+
+
+def require_clear(vertices: list[Any], first: int, s: Any, name: str) -> None:
+    """Raise unless every polygon through the balls misses the singular point s. first is the number of vertices[0]."""
+    point = f"the singular point {name}" + (f" = {str(s)[:40]}" if name == "a" else "")
+    for k, vertex in enumerate(vertices, start=first):
+        if is_zero(vertex - s):
+            raise ValueError(f"path[{k}] is {point}")
+    for k, (p, q) in enumerate(pairwise(vertices), start=first):
+        along, across = _turn(p, q, s)
+        if is_zero(across) and along <= 0:
+            raise ValueError(f"the side from path[{k}] to path[{k + 1}] passes through {point}")
+        if not (along > 0 or across > 0 or across < 0):
+            raise UndecidedError(f"the side from path[{k}] to path[{k + 1}] cannot be told to miss {point}")
+
+
+def sheets(vertices: list[Any], singular: list[Any]) -> list[int]:
+    """A number for each vertex of an exact polygon. Between equal vertices of equal number it can shrink to a point.
+
+    The number stands for the reduced word of the crossings of parallel rays, one from each singular point. They go
+    upwards, and lean to the left by less than any amount that matters, so that left and right is the order of (x, y).
+    """
+    ordered = sorted(((real(s), imag(s)), k) for k, s in enumerate(singular))
+    words: dict[tuple[int, int, int], int] = {}
+    last: list[tuple[int, int, int]] = [(0, -1, 0)]  # By word: the word before its last letter, and that letter.
+    numbers, word = [0], 0
+    for p, q in pairwise(vertices):
+        start, end = (real(p), imag(p)), (real(q), imag(q))
+        way = 1 if start < end else -1
+        for place, k in ordered[::way]:
+            if (start < place) != (end < place) and way * _turn(p, q, singular[k])[1] < 0:
+                if last[word][1:] == (k, -way):
+                    word = last[word][0]
+                    continue
+                if (word, k, way) not in words:
+                    words[word, k, way] = len(last)
+                    last.append((word, k, way))
+                word = words[word, k, way]
+        numbers.append(word)
+    return numbers

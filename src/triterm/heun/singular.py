@@ -10,11 +10,11 @@ from triterm.arithmetic.errors import NoValueError, UndecidedError
 from triterm.arithmetic.numbers import is_zero, to_ball
 from triterm.heun.closed import Elementary
 from triterm.heun.continuation import Solver
-from triterm.heun.local import Rows, imag, midpoint, real, sign, simplest, with_exponent
+from triterm.heun.operators import Rows, imag, midpoint, real, sign, simplest, with_exponent
 from triterm.heun.path import side_of
 from triterm.heun.taylor import Pair, scaled, series
 
-_NO_LIMIT = "z is a singular point, at which the function oscillates and has no limit"
+NO_LIMIT = "z is a singular point, at which the function oscillates and has no limit"
 
 
 class Unbounded(Exception):
@@ -56,11 +56,11 @@ def limit(solver: Solver, s: Any, origin: Any, solution: Callable[[Any], Pair], 
                 return value
             value = value * to_ball(rows[1][2])
             if is_zero(g):  # y' = -C_1 y(s) log(x) + O(1)
-                raise Unbounded(_nonzero(value))
+                raise Unbounded(nonzero(value))
             return -value / to_ball(g)
         repeated = is_zero(rho)
     else:
-        _nonzero(to_ball(c))
+        nonzero(to_ball(c))
         discriminant = (1 - g) * (1 - g) - 4 * c
         repeated, root = is_zero(discriminant), simplest(acb(to_ball(discriminant)).sqrt())
         rho, sigma = (to_ball(1 - g) - root) / 2, (to_ball(1 - g) + root) / 2
@@ -71,22 +71,25 @@ def limit(solver: Solver, s: Any, origin: Any, solution: Callable[[Any], Pair], 
             return arb(0)
         if not repeated and sign(real(root)) == 0:
             sign(real(rho) - int(derivative))
-            raise NoValueError(_NO_LIMIT)
+            raise NoValueError(NO_LIMIT)
     power = rho - int(derivative)
     bounded = sign(real(power)) == 0 and not repeated
     if bounded and sign(imag(power)) == 0:
         raise UndecidedError("an exponent cannot be told from 1")
     wronskian, h = leading(rho, sigma)
-    direction = _nonzero(wronskian) if repeated else _nonzero(wronskian) / to_ball(sigma - rho)
+    direction = nonzero(wronskian) if repeated else nonzero(wronskian) / to_ball(sigma - rho)
     if bounded:
-        raise NoValueError(_NO_LIMIT)
+        raise NoValueError(NO_LIMIT)
     if derivative:
         direction = direction * (-1 if is_zero(rho) else to_ball(rho)) / h
     raise Unbounded(simplest(direction) if is_zero(imag(rho)) else acb(0, 1))
 
 
-def elementary_limit(form: Elementary, s: Any, below: bool, derivative: bool) -> Any:
-    """The value or the limit at an exact point s, or None if it is not finite. No Wronskian could prove it finite."""
+def elementary_limit(form: Elementary, s: Any, below: bool, derivative: bool, power: Any = 0) -> Any:
+    """The value or the limit at an exact point s, or None if it is not finite. No Wronskian could prove it finite.
+
+    With a power, it is that of z^power times the form, divided by s^power.
+    """
     factor = to_ball(form.kappa * s).exp()
     for root, rho in form.powers:
         if is_zero(root - s):
@@ -96,14 +99,14 @@ def elementary_limit(form: Elementary, s: Any, below: bool, derivative: bool) ->
             factor *= acb(to_ball(-side_of(s, root, below) * rho)).exp_pi_i()
             base = -base
         factor *= (to_ball(base).log() * to_ball(rho)).exp()
-    return simplest(factor * to_ball(form.cofactor(s, derivative)))
+    return simplest(factor * to_ball(form.cofactor(s, derivative, power)))
 
 
 def _balls(rows: Rows) -> Rows:
     return [(to_ball(A), to_ball(B), to_ball(C)) for A, B, C in rows]
 
 
-def _nonzero(coefficient: Any) -> Any:
+def nonzero(coefficient: Any) -> Any:
     if coefficient.contains(0):
         raise UndecidedError("z is a singular point, and the unbounded part of the function cannot be told from zero")
     return simplest(coefficient)

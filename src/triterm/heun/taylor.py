@@ -1,7 +1,7 @@
 """Series solutions in balls, with proved tails. The proofs are in docs/proofs/heun.md."""
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
 from itertools import accumulate, repeat
 from operator import add, mul
 from typing import Any
@@ -11,7 +11,7 @@ from flint import acb, acb_poly, arb, arb_poly, ctx
 from triterm.arithmetic.errors import UndecidedError
 from triterm.arithmetic.numbers import binary_exponent, power_of_two, to_ball
 from triterm.arithmetic.precision import working_precision
-from triterm.heun.local import Rows
+from triterm.heun.operators import Rows
 
 Pair = tuple[Any, Any]  # A solution's value and derivative.
 Matrix = tuple[Pair, Pair]  # By columns: what becomes of the pairs (1, 0) and (0, 1).
@@ -30,12 +30,13 @@ def sizes(rows: Rows) -> Rows:
     return [(A.abs_upper(), B.abs_upper(), C.abs_upper()) for A, B, C in rows]
 
 
-def tail_bounds(bounds: Rows, g: Any, columns: list[list[Any]]) -> list[arb] | None:
+def tail_bounds(bounds: Rows, g: Any, columns: list[list[Any]], forcing: Any = 0) -> list[arb] | None:
     """Bound T = sum(n |u_n| for n >= N) for each list of N > r terms. bounds are the sizes of rows 0..r, and g is B_0.
 
     For n >= N and k = n - j, |n - 1 + g| >= n - 1 + Re g >= D = N - 1 + Re g > 0, so the recurrence gives
         n |u_n| <= sum_j b_j k |u_k|,   b_j = |A_j| max(1, (N - 1)/D) + (|B_j| + |C_j|/(N - j))/D.
     Summed over n, that is T <= sum_j b_j (T + S_j), with S_j = sum(k |u_k| for N - j <= k < N).
+    A further term f_n in the recurrence adds forcing/D on the right, where forcing >= sum(|f_n| for n >= N).
     """
     N = len(columns[0])
     D = (N - 1 + g.real).lower()
@@ -47,7 +48,7 @@ def tail_bounds(bounds: Rows, g: Any, columns: list[list[Any]]) -> list[arb] | N
     if not slack > 0:
         return None
     S = [accumulate((N - j) * u[N - j].abs_upper() for j in range(1, len(bounds))) for u in columns]
-    return [(sum(map(mul, b, partial)) / slack).upper() for partial in S]
+    return [(sum(map(mul, b, sums), forcing / D) / slack).upper() for sums in S]
 
 
 def _multipliers(row: tuple[Any, Any, Any], k: int) -> Iterator[Any]:
@@ -77,6 +78,16 @@ def summed(u: list[Any], tail: arb, x: Any, is_complex: bool) -> Pair:
 
 def series(rows: Rows, starts: list[list[int]], x: Any = 1) -> list[Pair]:
     """For each list of first terms, the power series that solves the rows, and its derivative, at a point |x| <= 1."""
+    return _summed_series(rows, starts, x, extend, tail_bounds)
+
+
+def _summed_series(
+    rows: Rows,
+    starts: list[list[int]],
+    x: Any,
+    extend: Callable[[Rows, list[list[Any]], int], None],
+    tail_bounds: Callable[[Rows, Any, list[list[Any]]], list[arb] | None],
+) -> list[Pair]:
     bits, g = ctx.prec, rows[0][1]
     is_complex = any(isinstance(number, acb) for row in (*rows, (x,)) for number in row)
     with working_precision(ROUGH):
@@ -90,7 +101,7 @@ def series(rows: Rows, starts: list[list[int]], x: Any = 1) -> list[Pair]:
     while len(columns[0]) < most:
         with working_precision(precision):
             extend(rows, columns, count)
-        if not columns[0][-1].is_finite():
+        if not all(u[-1].is_finite() for u in columns):
             raise UndecidedError("an exponent cannot be told from an integer at which the series does not exist")
         with working_precision(ROUGH):
             before, tails = tails, tail_bounds(bounds, g, columns)
@@ -124,6 +135,52 @@ def frobenius(rows: Rows, h: Any, x: Any = 1) -> Pair:
     """(y, y') at centre + h x of the solution 1 + u_1 (z - centre) + ... at a regular singular centre with C_0 = 0."""
     ((y, slope),) = series(scaled(rows, h), [[1]], x)
     return y, slope / h
+
+
+def _extend_logarithmic(m: int, with_log: bool, rows: Rows, columns: list[list[Any]], count: int) -> None:
+    """Append terms to d and v in d + log(x) v, by sum_j Q_j(n - j) d_{n-j} + Q_j'(n - j) v_{n-j} = 0.
+
+    Q_0(n) = n (n - m), and v obeys the plain recurrence. At n = m the equation gives v_m, and d_m = 0.
+    """
+    d, v = columns
+    for n in range(len(d), len(d) + count):
+        plain = forced = arb(0)
+        for k, (A, B, C) in zip(range(n - 1, -1, -1), rows[1:], strict=False):
+            Q = (A * (k - 1) + B) * k + C
+            plain, forced = plain - Q * v[k], forced - Q * d[k] - (A * (2 * k - 1) + B) * v[k]
+        if n == m:
+            v.append(forced / m if with_log else arb(0))
+            d.append(arb(0))
+        else:
+            v.append(plain / (n * (n - m)))
+            d.append((forced - (2 * n - m) * v[n]) / (n * (n - m)))
+
+
+def logarithmic_tail_bounds(bounds: Rows, g: Any, columns: list[list[Any]]) -> list[arb] | None:
+    """The bounds of tail_bounds for d and v in d + log(x) v, where g = 1 - m. D > 0 there means that N > m.
+
+    In the recurrence of d, f_n = sum_j Q_j'(k) v_k. For k >= 1, |Q_j'(k)| <= (2 |A_j| + |B_j|) k. So the sum of |f_n|
+    is at most sum_j (2 |A_j| + |B_j|) times sum(k |v_k| for k >= N - r).
+    """
+    d, v = columns
+    tails = tail_bounds(bounds, g, [v])
+    if tails is None:
+        return None
+    recent = sum(k * v[k].abs_upper() for k in range(len(v) - len(bounds) + 1, len(v)))
+    forced = tail_bounds(bounds, g, [d], sum(2 * A + B for A, B, _ in bounds) * (recent + tails[0]))
+    return None if forced is None else forced + tails
+
+
+def logarithmic(rows: Rows, m: int, h: Any, x: Any, log: Any) -> Pair:
+    """(y, y') at centre + h x of d + log v, where the exponents are 0 and m, and log is the logarithm of h x.
+
+    d_0 = 1 and d_m = 0; or for m = 0, d_0 = 0 and v_0 = 1. log is None if v is known to vanish.
+    """
+    terms = partial(_extend_logarithmic, m, log is not None)
+    d, v = _summed_series(scaled(rows, h), [[1], [0]] if m else [[0], [1]], x, terms, logarithmic_tail_bounds)
+    if log is None:
+        return d[0], d[1] / h
+    return d[0] + log * v[0], (d[1] + log * v[1] + v[0] / x) / h
 
 
 def applied(matrix: Matrix, pair: Pair) -> Pair:

@@ -1,6 +1,7 @@
 """The Heun functions in balls and in exact arithmetic."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,10 @@ from triterm.arithmetic.numbers import Ball, is_zero, to_ball
 from triterm.heun import closed, path, singular, taylor
 from triterm.heun.continuation import FLOAT_WORK, PROOF_WORK, Solver
 from triterm.heun.kinds import KINDS, Polynomial
-from triterm.heun.local import Operator, imag, midpoint, real, simplest, value_at
+from triterm.heun.operators import Operator, imag, midpoint, real, simplest, value_at
 from triterm.heun.taylor import Pair
 
-_TOLERANCE = 1e-14  # Of the promised scale, for floats.
+TOLERANCE = 1e-14  # Of the promised scale, for floats.
 _MOST_HALVINGS = 6  # Of a ball z that is too wide for one series.
 _NOT_REAL = "z is on a branch cut, where the value is {}; pass a complex argument"
 
@@ -32,19 +33,22 @@ class Solution:
         if is_zero(named.get("a", 1)):
             raise NoValueError("the function does not exist for a = 0")
         self.fuchsian, self.start = kind == "g", fmpq(row.start)
-        roots = [simplest(root) for root in row.roots(*parameters)]
-        self.from_singular = any(is_zero(root - self.start) for root in roots)
-        p1, p0 = ([simplest(number) for number in part] for part in row.lower(*parameters))
-        self.operator = Operator(roots, p1, p0).reduced(keep=self.start)
+        whole = Operator.of(kind, parameters)
+        self.from_singular, self.operator = whole.order(self.start) > 0, whole.reduced(keep=self.start)
         self.singular = [root for root in self.operator.roots if not is_zero(root - self.start)]
         self.rows = self.operator.local(self.start, self.from_singular)
         if self.from_singular:
             self.rows[0] = (1, named["gamma"], 0)  # Exact, even if a is not.
-        self.polynomial: Polynomial | None = [fmpq(1)] if all(map(is_zero, p0)) else None  # In z - start.
+        self.polynomial: Polynomial | None = [fmpq(1)] if all(map(is_zero, whole.p0)) else None  # In z - start.
         if self.polynomial is None and self.operator.exact:
             first = [fmpq(1)] if self.from_singular else [fmpq(1), fmpq(0)]
             self.polynomial = closed.polynomial_solution(self.rows, first)
-        gamma = closed.whole(named["gamma"]) if self.from_singular and self.polynomial is None else None
+        if self.from_singular:
+            self._settle(named["gamma"])
+
+    def _settle(self, gamma: Any) -> None:
+        """Refuse a gamma for which there is no power series."""
+        gamma = closed.whole(gamma) if self.polynomial is None else None
         if gamma is not None and gamma <= 0:
             if gamma < -closed.MAX_DEGREE:
                 raise TooCostlyError(f"gamma is an integer below the limit of -{closed.MAX_DEGREE:,}")
@@ -73,7 +77,7 @@ class Solution:
             radius = offset.abs_upper()
             if radius <= solver.reach(self.start, self.rows, singular=True):
                 solver.afford(-4 * to_ball(real(self.rows[0][1])))
-                return taylor.frobenius(self.rows, radius, offset / radius)
+                return self._near_start(offset, radius, below)
         centre = midpoint(z)
         if not isinstance(z, Ball) or z.is_exact():
             return self._at_centre(solver, centre, below)
@@ -99,6 +103,12 @@ class Solution:
             polygon = path.along_ray(z, self.singular, below)
         else:
             polygon = path.round_origin(z, below) if self.singular else [self.start, midpoint(z)]
+        return self._along(solver, polygon, z, below)
+
+    def _near_start(self, z: Any, radius: arb, below: bool) -> Pair:
+        return taylor.frobenius(self.rows, radius, z / radius)
+
+    def _along(self, solver: Solver, polygon: list[Any], z: Any, below: bool) -> Pair:
         return solver.regular(polygon, self.rows) if self.from_singular else solver.transition(polygon)[0]
 
     def is_real(self, z: Any) -> bool:
@@ -124,6 +134,35 @@ def _union(one: Any, other: Any) -> Any:
     return simplest(acb(one.real.union(other.real), one.imag.union(other.imag)))
 
 
+def numbers_of(field: ExactField, formulas: tuple[Formula, ...]) -> list[Any]:
+    """The values in one lane, left exact wherever they are."""
+    return [simplest(field.raw(formula, single(0))[0]) for formula in formulas]
+
+
+def solver_for(task: Task, field: BallField, operator: Operator) -> Solver:
+    return Solver(operator, FLOAT_WORK if field.trusting else PROOF_WORK, bool(task.traits & INEXACT))
+
+
+def scale_of(pair: Pair, z: Any, singular: list[Any], derivative: bool) -> arb:
+    """A lower bound of the scale of the promise: |y| + r |y'| for y, and at least |y| + |y'| for y', as r <= 1."""
+    gaps = [] if derivative else [to_ball(z - s).abs_lower() for s in singular]
+    return (pair[0].abs_lower() + min([arb(1), *gaps]) * pair[1].abs_lower()).lower()
+
+
+def real_value(task: Task, field: BallField, value: Any, scale: arb, is_real: Callable[[], bool]) -> arb:
+    """The value for real input."""
+    if is_zero(imag(value)) or is_real():
+        return real(value)
+    size = abs(value.imag)
+    if field.trusting and size <= TOLERANCE / 2 * scale:
+        return value.real + arb(0, size.upper())
+    if size > (TOLERANCE / 4 * scale if field.trusting else 0) and value.rel_accuracy_bits() > 4:
+        raise NotRealError(_NOT_REAL.format("not real"))
+    if value.rad() <= TOLERANCE / 8 * scale or task.traits & INEXACT:
+        raise NotRealError(_NOT_REAL.format("not proved to be real"))
+    raise UndecidedError("the value cannot be told from a real number")
+
+
 class HeunValues(Task):
     """A Heun function or its derivative. The arguments are the parameters of the kind, then z.
 
@@ -139,7 +178,7 @@ class HeunValues(Task):
         self._scales: dict[int, arb] = {}  # For the last lane: a lower bound of the scale of the promise.
 
     def _solution(self, field: ExactField) -> Solution:
-        parameters = tuple(simplest(field.raw(formula, single(0))[0]) for formula in self.inputs[:-1])
+        parameters = tuple(numbers_of(field, self.inputs[:-1]))
         if all(isinstance(number, fmpq | Gaussian) for number in parameters):
             return self._exact_solution(parameters)
         if not isinstance(field, BallField):
@@ -173,7 +212,7 @@ class HeunValues(Task):
         if value is not None:
             return [to_ball(value)]
         below = bool(np.broadcast_to(self.below, self.shape).flat[field.lane])
-        solver = Solver(solution.operator, FLOAT_WORK if field.trusting else PROOF_WORK, bool(self.traits & INEXACT))
+        solver = solver_for(self, field, solution.operator)
         if solution.operator.order(z):
             value = self._limit(field, solution, solver, z, below)
             scale = value.abs_lower()
@@ -182,11 +221,8 @@ class HeunValues(Task):
             value = singular.elementary_limit(solution.elementary, z, below, self.derivative)
             scale = value.abs_lower()
         else:
-            y, slope = solution.pair(solver, z, below)
-            value = slope if self.derivative else y
-            # The scale is |y| + r |y'| for y, and at least |y| + |y'| for y', as r <= 1.
-            gaps = [] if self.derivative else [to_ball(z - s).abs_lower() for s in solution.singular]
-            scale = (y.abs_lower() + min([arb(1), *gaps]) * slope.abs_lower()).lower()
+            pair = solution.pair(solver, z, below)
+            value, scale = pair[self.derivative], scale_of(pair, z, solution.singular, self.derivative)
         self._scales = {field.lane: scale}
         return [value if self.complex_result else self._real(field, solution, z, value, scale)]
 
@@ -206,21 +242,11 @@ class HeunValues(Task):
             raise unbounded.error() from None
 
     def _real(self, field: BallField, solution: Solution, z: Any, value: Any, scale: arb) -> arb:
-        """The value for real input."""
-        if is_zero(imag(value)) or solution.is_real(z):
-            return real(value)
-        size = abs(value.imag)
-        if field.trusting and size <= _TOLERANCE / 2 * scale:
-            return value.real + arb(0, size.upper())
-        if size > (_TOLERANCE / 4 * scale if field.trusting else 0) and value.rel_accuracy_bits() > 4:
-            raise NotRealError(_NOT_REAL.format("not real"))
-        if value.rad() <= _TOLERANCE / 8 * scale or self.traits & INEXACT:
-            raise NotRealError(_NOT_REAL.format("not proved to be real"))
-        raise UndecidedError("the value cannot be told from a real number")
+        return real_value(self, field, value, scale, lambda: solution.is_real(z))
 
     def zeros(self, field: ExactField, wanted: list[int]) -> dict[int, Any]:
         """None is left: balls evaluates polynomials exactly, so the zeros that can be proved come as exact zeros."""
         return {}
 
     def tolerated(self, field: BallField, position: int, ball: Any) -> bool:
-        return bool(ball.rad() <= _TOLERANCE * self._scales.get(field.lane, arb(0)))
+        return bool(ball.rad() <= TOLERANCE * self._scales.get(field.lane, arb(0)))

@@ -1,5 +1,6 @@
 """A second-order equation with polynomial coefficients, and its form at a point, over exact numbers or balls."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Self
@@ -9,7 +10,7 @@ from flint import acb, arb, fmpq
 from triterm.arithmetic.errors import UndecidedError
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.arithmetic.numbers import Ball, is_complex, is_zero, to_ball
-from triterm.heun.kinds import Polynomial, monic
+from triterm.heun.kinds import KINDS, Polynomial, monic
 
 # Row j is (A_j, B_j, C_j) in sum_j x^j (A_j x^2 y'' + B_j x y' + C_j y) = 0, with A_0 = 1. The coefficients of a
 # series solution obey sum_j Q_j(n - j) u_{n-j} = 0, where Q_j(k) = A_j k (k - 1) + B_j k + C_j.
@@ -23,6 +24,11 @@ class Operator:
     roots: list[Any]
     p1: Polynomial
     p0: Polynomial
+
+    @classmethod
+    def of(cls, kind: str, parameters: Sequence[Any]) -> Self:
+        parts = KINDS[kind].roots(*parameters), *KINDS[kind].lower(*parameters)
+        return cls(*([simplest(number) for number in part] for part in parts))
 
     @property
     def exact(self) -> bool:
