@@ -4,6 +4,7 @@ import math
 import random
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 import sympy
@@ -295,3 +296,20 @@ def test_bad_input(t, start, message):
 def test_a_finite_time_has_no_exact_answer():
     with pytest.raises(ValueError, match="digits="):
         tt.BirthDeath(1, 1, 2).distribution(1, 0, exact=True)
+
+
+def test_late_times_of_a_chain_with_two_absorbing_ends():
+    N, t = 150, 10**30  # In Moran's model the mean stays, and n (N - n) decays at the rate 2/N.
+    p = tt.BirthDeath("n(N-n)/N", "n(N-n)/N", N).distribution(t, 15, digits=20)
+    with flint.ctx.workprec(300):
+        assert p[N].contains(flint.arb(1) / 10) and p[0].contains(flint.arb(9) / 10)
+        spread = sum(n * (N - n) * p[n] for n in range(1, N)) / (flint.arb(-2 * t) / N).exp()
+        assert spread.contains(15 * 135) and spread.rad() < 1e-16
+
+
+@pytest.mark.parametrize(("up", "down"), [("2n(1-n/N)", "n"), ("N-n", "n(N-n)/30"), ("n(N-n)/40", "n(N-n)/41")])
+def test_slow_modes_agree_with_doubles(up, down):
+    chain = tt.BirthDeath(up, down, 80)
+    np.testing.assert_allclose(
+        chain.distribution(3000, 7, digits=15).astype(float), chain.distribution(3000, 7), 1e-10, 1e-280
+    )

@@ -128,3 +128,30 @@ def test_a_long_time_on_a_long_lattice_is_a_sum_of_sines(t):
     assert_tight(ball, 25)
     values, errors = rec.evolve(t, start, error=True)
     assert_float_agrees(values[7], errors[7], true, abs(values).max())
+
+
+@pytest.mark.parametrize("t", [300, 1e6, 1e12])
+def test_a_spin_precesses_for_any_time(t):
+    N = 120  # exp(2 i t J_x) on the lowest state gives a binomial amplitude.
+    rec = tt.Recurrence("i*sqrt((j+1)(N-j))", 0, "i*sqrt(j(N-j+1))", params={"N": N})
+    value, error = rec.evolve(t, np.eye(N + 1)[0], error=True)
+    cos, sin = math.cos(t), 1j * math.sin(t)
+    expected = np.array([math.comb(N, k) ** 0.5 * cos ** (N - k) * sin**k for k in range(N + 1)])
+    assert abs(value - expected).max() < 3e-14 and error.max() < 1e-12 * abs(value).max()
+
+
+@pytest.mark.parametrize("t", [1e3, 1e7, 1e10])
+@pytest.mark.parametrize(
+    ("R", "Q", "P", "unit"),
+    [
+        ("i", "i*(j-12)^2/3", "i", 1),  # Its levels come in close pairs.
+        ("i*exp(i/3)", "i*j+1e-10", "i*exp(-i/3)", 1),
+        (1, "abs(j-12)", "11/10", 1j),
+        ("j+1", 0, "-j", -1),
+    ],
+)
+def test_long_oscillations_agree_with_balls(R, Q, P, unit, t):
+    rec, start = tt.Recurrence(R, Q, P), np.arange(25) % 7 - 2
+    value, error = rec.evolve(unit * t, start, error=True)
+    expected = rec.evolve(unit * t, start, digits=18).astype(complex)
+    assert (abs(value - expected) <= 2 * error).all() and error.max() < 1e-12 * abs(expected).max()

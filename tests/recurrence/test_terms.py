@@ -325,3 +325,13 @@ def test_a_dip_that_is_no_sign_change_is_judged_by_itself(kernel, unit):
         [7 * unit, 3 * unit],
     )
     check_arithmetics(partial(tt.Recurrence(*rows).terms, 5, as_input(initial)), oracles.terms(*rows, 5, initial))
+
+
+def test_a_node_at_the_end_needs_no_balls(monkeypatch):
+    monkeypatch.delattr("triterm.recurrence.terms.Terms.balls")
+    monkeypatch.delattr("triterm.recurrence.terms.Terms.objects")
+    assert tt.Recurrence(1, 1, 1).terms(3000).tolist() == [1, 1, 0, -1, -1, 0] * 500
+
+
+def test_a_node_at_the_end_of_a_sequence():
+    assert tt.Recurrence([1] * 299, 1, 1).terms(300).tolist() == [1, 1, 0, -1, -1, 0] * 50

@@ -2,13 +2,17 @@
 
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 from flint import arb, ctx
 from scipy.linalg import eigvalsh_tridiagonal
 from support import assert_encloses, assert_float_agrees, assert_matches_decimal, assert_tight
 
+from triterm.arithmetic.fields import BallField
+from triterm.arithmetic.formula import ZERO
 from triterm.special import mathieu_a, mathieu_b, obl_cv, pro_cv
+from triterm.special.characteristic import _mathieu, _spheroidal
 
 
 def test_mathieu_values_match_yoshimura_to_60_digits(reference):
@@ -119,3 +123,24 @@ def test_everything_broadcasts():
 def test_bad_arguments_are_refused(function, args, message):
     with pytest.raises(ValueError, match=message):
         function(*args)
+
+
+@pytest.mark.parametrize("x", [0.0, 3.0, -3.0, 1e3, -1e3, 1e6, -1e6])
+def test_the_floor_of_a_family_lies_below_its_tail(x):
+    field = BallField((), 0, False)
+    for family in [*map(_mathieu, range(4)), *map(_spheroidal, [0, 1, 2, 3, 40, 601])]:
+        for n in (1, 16, 90):
+            rows = range(n + 1, n + 200)
+            base, slope, weight = (
+                np.array(field.values(part or ZERO, rows), float) for part in (family.base, family.slope, family.weight)
+            )
+            least = (base + slope * x).min() - 2 * abs(x) * weight.max() ** 0.5
+            assert family.floor(n, np.array([x]))[0] <= least + 1e-9
+
+
+def test_a_ball_around_zero():
+    for ball, value in [
+        (mathieu_a(2, flint.arb(0, 1e-30), digits=20), 4),
+        (obl_cv(1, 2, flint.arb(0, 1e-30), digits=20), 6),
+    ]:
+        assert ball.contains(value) and ball.rad() < 1e-20

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 from flint import arb, ctx
@@ -215,3 +216,27 @@ def test_vectors_of_all_lanes_have_one_length():
 def test_a_vector_without_a_norm_is_refused():
     with pytest.raises(ConvergenceError):
         Recurrence(1, "j", "4j").eigenvectors(index=0)
+
+
+def test_square_roots_on_both_sides_leave_a_level_exactly_at_zero():
+    rec = Recurrence("g*sqrt(j+1)", "j+1/4", "g*sqrt(j)", params={"g": "1/2"})  # The levels are k + 1/4 - g^2.
+    zero, one = rec.eigenvalues(index=range(2), digits=20)
+    assert zero.is_zero() and one.contains(1)
+
+
+def test_roots_of_negative_numbers_are_not_joined():
+    values = Recurrence("sqrt(-2-j)", "0*i", "sqrt(-1-j)").eigenvalues(1, digits=15)
+    assert np.allclose(values.astype(complex), [-(2**0.5) * 1j, 2**0.5 * 1j])
+
+
+@pytest.mark.parametrize(("R", "P"), [("g*sqrt(j+1)", "g*sqrt(j)"), ("g^2", "j")])
+def test_a_coupling_may_be_a_ball_around_zero(R, P):
+    rec = Recurrence(R, "j+1", P, params={"g": flint.arb(0, 2.0**-100)})
+    ball = rec.eigenvalues(index=1, digits=20)
+    with flint.ctx.workprec(400):
+        assert ball.contains(2) and ball.contains(2 - flint.arb(2) ** -200) and ball.rad() < 1e-20
+
+
+def test_a_single_ball_around_zero_may_make_the_spectrum_complex():
+    with pytest.raises(PrecisionError):
+        Recurrence("g", "j+1", "j", params={"g": flint.arb(0, 1e-30)}).eigenvalues(index=1, digits=20)

@@ -187,7 +187,7 @@ def beyond(field: BallField, formula: Formula, n: int, offset: int = 0) -> Beyon
     if op == "pow" and not args[1].traits & INDEXED:
         return _power(beyond(field, args[0], n, offset), field.raw(args[1], single(0))[0], field.allow_complex)
     if op == "product":
-        factors = _factors(formula, offset)
+        factors = factors_of(formula, offset)
         if simpler := _squared(field, factors, n) or _cancelled(field, factors, n):
             return simpler
     operands = [beyond(field, arg, n, offset) for arg in args]
@@ -202,15 +202,15 @@ def beyond(field: BallField, formula: Formula, n: int, offset: int = 0) -> Beyon
     return _power(operands[0], fmpq(1, 2), field.allow_complex) if op == "sqrt" else _function(op, operands[0])
 
 
-def _factors(formula: Formula, offset: int, sign: int = 1) -> list[tuple[Formula, int, int]]:
+def factors_of(formula: Formula, offset: int, sign: int = 1) -> list[tuple[Formula, int, int]]:
     """(factor, its offset, its power of 1 or -1). A divisor that divides is kept whole, so that its poles are seen."""
     op, args, data = formula.op, formula.args, formula.data
     if op in ("named", "sympy") or (op == "at" and data[1] == 1):
-        return _factors(args[0], offset + (data[0] if op == "at" else 0), sign)
+        return factors_of(args[0], offset + (data[0] if op == "at" else 0), sign)
     if op == "sum" and data == (-1,):
-        return [(lift(-1), 0, 1), *_factors(args[0], offset, sign)]
+        return [(lift(-1), 0, 1), *factors_of(args[0], offset, sign)]
     if op == "product" and (sign > 0 or min(data) > 0):
-        return [factor for arg, own in zip(args, data, strict=True) for factor in _factors(arg, offset, sign * own)]
+        return [factor for arg, own in zip(args, data, strict=True) for factor in factors_of(arg, offset, sign * own)]
     return [(formula, offset, sign)]
 
 

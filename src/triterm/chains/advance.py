@@ -1,18 +1,20 @@
-"""p(t) = exp(t A) p in balls: by uniformization, by squaring or by a contour integral, whichever is cheapest.
+"""p(t) = exp(t A) p in balls: by uniformization, squaring, a contour integral or slow modes, whichever is cheapest.
 
 edges is (up_0, down_1, up_1, ...), each exactly zero or positive. The choice is a heuristic; each method is a proof.
 """
 
 import math
 from itertools import accumulate
+from operator import mul
 
 from flint import arb, arb_mat, ctx
 
-from triterm.arithmetic.errors import TooCostlyError
+from triterm.arithmetic.errors import TooCostlyError, UndecidedError
 from triterm.arithmetic.numbers import binary_exponent, power_of_two
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.progress import report
 from triterm.chains.contour import Contour
+from triterm.recurrence.exponential import Banded, slow_modes
 
 _MOST_SECONDS = 3600  # Of estimated work, for one time at one precision.
 
@@ -67,6 +69,8 @@ def _cheapest(
     # Once the precision has had to rise, the contour is likely to need more passes still.
     by_contour = contour.seconds * min(max(ctx.prec / (bits + 64), 1), 8) if contour else math.inf
     seconds = min(by_jumps, by_squaring, by_contour)
+    if result := _by_slow_modes(edges, p, min(seconds, _MOST_SECONDS)):
+        return result
     if seconds > _MOST_SECONDS:
         raise TooCostlyError(f"the distribution in balls would take above the limit of about {_MOST_SECONDS} seconds")
     if contour and seconds == by_contour:
@@ -75,6 +79,39 @@ def _cheapest(
         return _uniformized(edges, p, pace, reached, negligible)
     with working_precision(squaring_bits):
         return _squared(edges, p, pace)
+
+
+def _by_slow_modes(edges: list[arb], p: list[arb], seconds: float) -> list[arb] | None:
+    """By the modes that have not died, if they are few and no rate is zero but those out of the two ends.
+
+    An end that absorbs has gained sum_n h_n (p_n - P_n), where h_n is the probability of ending there from n.
+    """
+    ups, downs = [*edges[::2], arb(0)], [arb(0), *edges[1::2]]
+    low, high = int(ups[0].is_zero()), len(p) - downs[-1].is_zero()
+    ups, downs, start = ups[low:high], downs[low:high], p[low:high]
+    if len(start) < 2:
+        return None
+    inner = Banded([arb(0), *ups[:-1]], [-up - down for up, down in zip(ups, downs, strict=True)], [*downs[1:], arb(0)])
+    try:
+        found = slow_modes(inner, start, seconds)
+    except UndecidedError:
+        return None
+    if not found or not all(entry.is_finite() for entry in found):
+        return None
+    to_first = to_last = [arb(1)] * len(start)
+    if low and high < len(p):
+        if not ups[-1] > 0:
+            return None
+        # h_{n+1} - h_n is proportional to the product of down_k / up_k up to n.
+        steps = list(accumulate((down / up for up, down in zip(ups, downs, strict=True)), mul, initial=arb(1)))
+        below, above = list(accumulate(steps)), list(accumulate(reversed(steps)))[::-1]
+        to_first, to_last = ([share / below[-1] for share in side] for side in (above[1:], below[:-1]))
+
+    def absorbed(end: list[arb], chances: list[arb]) -> list[arb]:
+        rows = list(zip(chances, start, found, strict=True))
+        return [own + sum(h * (before - after) for h, before, after in rows) for own in end]
+
+    return [*absorbed(p[:low], to_first), *found, *absorbed(p[high:], to_last)]
 
 
 def _jump_chain(edges: list[arb], pace: arb) -> tuple[list[arb], list[arb], list[arb]]:

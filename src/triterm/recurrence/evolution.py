@@ -13,13 +13,14 @@ from triterm.arithmetic.fields import BallField, ExactField
 from triterm.arithmetic.formula import Formula
 from triterm.arithmetic.inputs import coefficient, flattened, is_array
 from triterm.arithmetic.limits import require_memory
-from triterm.arithmetic.modes import Estimate, Mode, Task
+from triterm.arithmetic.modes import PROMISE, Estimate, Mode, Task
 from triterm.arithmetic.numbers import binary_exponent, complex_ball, is_zero, power_of_two
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.threads import run_jobs
 from triterm.arithmetic.wide import parts
 from triterm.recurrence.exponential import Banded, enclose_exponential
+from triterm.recurrence.oscillation import MOST_STATES, Modes
 from triterm.recurrence.pade import wide_pade_factors
 from triterm.tridiagonal.bisection import jacobi_eigenvalues
 
@@ -58,6 +59,18 @@ def _plan(bands: NDArray[np.complex128], t: complex) -> tuple[complex, int, int]
     return (complex(right, (top + bottom) / 2), fewest, most) if 2 * fewest <= most else None
 
 
+def _oscillating(bands: NDArray[np.complex128], times: NDArray[np.complex128]) -> NDArray[np.intp]:
+    """The times at which modes are worth a try: those with many oscillations, if their steps together cost more."""
+    lower, diagonal, upper = bands[:3]
+    size, coupling = len(diagonal), np.sqrt(lower[1:] * upper[:-1])
+    if not np.isfinite(bands).all():
+        return np.zeros(0, np.intp)
+    reach = [abs(diagonal - diagonal[0]).argmax(), abs(coupling).argmax()]
+    angles = abs((times * (diagonal[reach[0]] - diagonal[0])).imag) + 4 * abs((times * coupling[reach[1]]).imag)
+    later = np.flatnonzero(angles > 24)
+    return later if 5e-7 * size * angles[later].sum() > 2e-3 + 3e-7 * size**2 + 3e-10 * size**3 else later[:0]
+
+
 class Evolution(Task):
     what = "the evolved vector"
 
@@ -83,8 +96,7 @@ class Evolution(Task):
 
         def solve(job: int, monitor: core.Monitor) -> None:
             where = lane, time = divmod(job, self.times)
-            sampling = Sampling(self.shape, slice(lane, lane + 1), self.is_complex)
-            columns = np.stack([*(_double_doubles(sampling, band, self.size) for band in self.bands), start])
+            columns = self._columns(lane, start)
             heads, t = columns.view(complex)[..., 0], complex(*times[time, :2])
             if not np.isfinite(heads).all():
                 return
@@ -99,11 +111,31 @@ class Evolution(Task):
                 value[where][abs(value[where]) < min(2.0 ** min(-1020 - power - more, 0), 2.0**-60)] = 0
                 exponent[where], error[where] = power + more, 1.5 * (miss + 2.0**-51)
 
-        jobs = range(self.lanes * self.times)
+        def by_modes(lane: int) -> None:
+            columns = self._columns(lane, start)
+            heads = columns.view(complex)[..., 0]
+            later = _oscillating(heads, times.view(complex)[:, 0])
+            if not len(later) or (modes := Modes.of(*columns[:3])) is None:
+                return
+            for time in later.tolist():
+                found, power, miss = modes.evolved(times[time], heads[3])
+                if miss <= PROMISE / 2 * abs(found).max() < math.inf and abs(power) < _LONGEST:
+                    factor, exponent[lane, time] = _exponential(power)
+                    value[lane, time], error[lane, time] = found * factor, miss * abs(factor)
+
+        if 1 < self.size <= MOST_STATES and 1e-100 < abs(start).max() < 1e100:
+            with np.errstate(all="ignore"):
+                for lane in range(self.lanes):
+                    by_modes(lane)
+        jobs = np.flatnonzero(np.isinf(error[..., 0])).tolist()
         run_jobs(solve, jobs, mode.workers, 1e-5 * self.size * len(jobs), "times")
         flat = (self.lanes, self.count)
         value = value.reshape(flat) if self.is_complex else value.real.reshape(flat).copy()
         return Estimate(value, error.reshape(flat), np.isinf(error).reshape(flat), exponent.reshape(flat))
+
+    def _columns(self, lane: int, start: NDArray[np.float64]) -> NDArray[np.float64]:
+        sampling = Sampling(self.shape, slice(lane, lane + 1), self.is_complex)
+        return np.stack([*(_double_doubles(sampling, band, self.size) for band in self.bands), start])
 
     def _matrix(self, field: ExactField) -> Banded:
         return Banded(*(field.values(band, range(self.size)) for band in self.bands))

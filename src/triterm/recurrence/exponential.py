@@ -59,8 +59,7 @@ def enclose_exponential(X: Banded, v: list[Any]) -> list[Any]:
     by_squaring = 3e-8 * size**3 * (doublings + 2 * math.sqrt(ctx.prec)) * (1 + (ctx.prec / 300) ** 1.6)
     by_squaring = by_squaring if size <= _LARGEST_DENSE else math.inf
     seconds = min(by_series, by_squaring)
-    by_a_mode = 1e-4 * size * (1 + (ctx.prec / 800) ** 1.6)
-    if seconds > 0.1 and (result := _slow_modes(X, v, int(min(seconds, _MOST_SECONDS) / by_a_mode))):
+    if result := slow_modes(X, v, min(seconds, _MOST_SECONDS)):
         return result
     if seconds > _MOST_SECONDS:
         raise TooCostlyError(f"the evolution in balls would take above the limit of about {_MOST_SECONDS} seconds")
@@ -90,12 +89,16 @@ def _series(X: Banded, v: list[Any], norm: arb, reached: list[bool]) -> list[Any
             return [entry + (acb(rest, rest) if isinstance(entry, acb) else rest) for entry in total]
 
 
-def _slow_modes(X: Banded, v: list[Any], most: int) -> list[Any] | None:
+def slow_modes(X: Banded, v: list[Any], seconds: float) -> list[Any] | None:
     """A sum over the modes that have not died, if there are few, and X is real with positive off-diagonal products.
 
     X is then self-adjoint for the inner product with the weights w_{j+1} = w_j upper_j / lower_{j+1}. What the first K
     modes leave of exp(X) v has a norm of at most exp(-lam_K) |v|, and so an entry j of at most that over sqrt(w_j).
+    seconds is what another method would take.
     """
+    most = int(seconds / (1e-4 * len(v) * (1 + (ctx.prec / 800) ** 1.6)))
+    if seconds <= 0.1 or not most:
+        return None
     size, Q, R, P = len(v), [-entry for entry in X.diagonal], X.upper[:-1], X.lower[1:]
     products = [r * p for r, p in zip(R, P, strict=True)]
     if not all(isinstance(entry, arb) for entry in Q + products) or not all(product > 0 for product in products):

@@ -26,6 +26,7 @@ _STATE = np.dtype(
     [(name, float, (2, 2)) for name in ("term", "correction", "probe")] + [("exponent", "i8"), ("flags", "i8")]
 )
 _DOUBTFUL, _OUT_OF_RANGE = 1, 2
+_FEW_STEPS = 256  # Balls do so many in no time.
 _TREE_STEPS = 2**15  # Steps in one tree of balls: bounds the work space, at the cost of one more wrapping each.
 
 
@@ -55,7 +56,28 @@ class Terms(Task):
         self.run, self.size, self.guard = run, max(run.steps, 1), 3 * (max(run.steps, 0) // _TREE_STEPS)
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
-        return in_doubles(self.run, self, mode.workers, with_error=mode.error, scaled=scaled, strict=False)
+        def doubles(run: Run) -> Estimate:
+            return in_doubles(run, self, mode.workers, with_error=mode.error, scaled=scaled, strict=False)
+
+        found = doubles(self.run)
+        if self.run.only_last or self.run.steps < _FEW_STEPS or not found.doubtful.any():
+            return found
+        # The last term may be a node, which can be judged only between both its neighbours.
+        try:
+            longer = doubles(replace(self.run, steps=self.run.steps + 1))
+        except Exception:  # The next row need not exist, and a user's function may fail there in any way.
+            return found
+        if found.out_of_range or not longer.out_of_range:
+            lanes = found.doubtful & ~longer.doubtful
+            for own, other in (
+                (found.value, longer.value),
+                (found.error, longer.error),
+                (found.exponent, longer.exponent),
+            ):
+                if own is not None and other is not None:
+                    own[lanes] = other[lanes, :-1]
+            found.doubtful &= ~lanes
+        return found
 
     def objects(self, field: ExactField) -> list[Any]:
         return in_field(self.run, field)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,28 +14,77 @@ from triterm.arithmetic.formula import COMPLEX, INDEX, ONE, Formula, broadcast
 from triterm.arithmetic.inputs import naming, parameter, pointwise, scalar
 from triterm.arithmetic.modes import Mode, compute
 from triterm.arithmetic.numbers import Rational
+from triterm.arithmetic.sampling import Sampling
 from triterm.tridiagonal.infinite import MOST_ROWS, InfiniteSpectrum
+from triterm.tridiagonal.tables import Table
 
-Matrix = tuple[Formula, Formula]  # The diagonal and the products.
+Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]
 _HIGHEST_ORDER = MOST_ROWS // 2
 _FIRST_ROW = ONE.window(0, 0)
 
 
-def _mathieu(q: Formula, family: int) -> Matrix:
+@dataclass(frozen=True)
+class _Family:
+    """The matrices with the diagonal base + slope x and the products weight x^2.
+
+    floor(n, x) is at most min(Q_j) - 2 max(sqrt(b_j)) over j > n, so that any level below it meets the criterion.
+    """
+
+    base: Formula
+    slope: Formula | None
+    weight: Formula
+    floor: Callable[[int, Doubles], Doubles]
+
+
+@lru_cache(4)
+def _mathieu(family: int) -> _Family:
     """DLMF 28.4.5 to 28.4.8. The families 0 and 1 are in cos(kx) from that k; 2 and 3 in sin(kx), from k = 2 and 1."""
-    k = 2 * INDEX + (0, 1, 2, 1)[family]
-    diagonal = k * k + _FIRST_ROW * (2 - family) * q if family % 2 else k * k
-    return diagonal, (_FIRST_ROW + 1) * (q * q) if family == 0 else q * q
+    first = (0, 1, 2, 1)[family]
+    k = 2 * INDEX + first
+    slope = _FIRST_ROW * (2 - family) if family % 2 else None
+    return _Family(
+        k * k, slope, _FIRST_ROW + 1 if family == 0 else ONE, lambda n, q: (2 * n + 2 + first) ** 2 - 2 * abs(q)
+    )
 
 
-def _spheroidal(square: Formula, family: int) -> Matrix:
+@lru_cache(128)
+def _spheroidal(family: int) -> _Family:
     """Abramowitz and Stegun 21.7.3, in every other Legendre function P_k^m. The family is 2m + (k - m) mod 2."""
     m = family // 2
     k = 2 * INDEX + (m + family % 2)
-    diagonal = k * (k + 1) + (2 * k * (k + 1) - (2 * m * m + 1)) / ((2 * k - 1) * (2 * k + 3)) * square
+    slope = (2 * k * (k + 1) - (2 * m * m + 1)) / ((2 * k - 1) * (2 * k + 3))
     top = (k + (1 + m)) * (k + (2 + m)) * (k + (1 - m)) * (k + (2 - m))
-    return diagonal, top / ((2 * k + 1) * (2 * k + 3) * (2 * k + 3) * (2 * k + 5)) * (square * square)
+
+    def floor(n: int, x: Doubles) -> Doubles:
+        # The slope is a_k + a_{k+1} and the weight a_{k+1} a_{k+2}, with a_k = 1/4 + (1/4 - m^2)/(4k^2 - 1).
+        k = 2 * n + 2 + m + family % 2
+        least, most = sorted((0.25, 0.25 + (0.25 - m * m) / (4 * k * k - 1)))
+        return k * (k + 1) + 2 * np.where(x > 0, least - most, 2 * most) * x
+
+    return _Family(k * (k + 1), slope, top / ((2 * k + 1) * (2 * k + 3) * (2 * k + 3) * (2 * k + 5)), floor)
+
+
+class _Spectrum(InfiniteSpectrum):
+    """In floats a family needs no analysis of its tail, and keeps its rows from one call to the next."""
+
+    def __init__(self, family: _Family, x: Formula, indices: Integers) -> None:
+        diagonal = family.base if family.slope is None else family.base + family.slope * x
+        super().__init__(diagonal, family.weight * (x * x), ONE, indices, ())
+        self._family, self._x = family, x
+
+    def tables(self) -> tuple[Table, Table]:
+        return Table(self.diagonal, False, recurs=True), Table(self.inputs[1], True, recurs=True)
+
+    def criterion(self, lanes: slice) -> Callable[[int, Doubles], bool]:
+        x = Sampling(self.shape, lanes, False).doubles(self._x, 1)[:, 0]
+
+        def holds(n: int, levels: Doubles) -> bool:
+            with np.errstate(all="ignore"):  # The margin is for rounding.
+                fails = levels + 2.0**-48 * (abs(levels) + abs(x)) >= self._family.floor(n, x)
+            return not fails.any()
+
+        return holds
 
 
 def _orders(given: Any, name: str, lowest: int = 0) -> Integers:
@@ -64,8 +115,10 @@ def _distinct(numbers: Integers) -> tuple[Integers, Integers]:
     return lowest + np.flatnonzero(is_present), (np.cumsum(is_present) - 1)[numbers - lowest]
 
 
-def _values(matrix: Callable[[Formula, int], Matrix], family: Any, index: Any, x: Any, name: str, mode: Mode) -> Any:
-    """Eigenvalue number index of matrix(x, family), with all three broadcast. The x of a family are its lanes."""
+def _values(
+    spectrum: Callable[[int, Formula, Integers], _Spectrum], family: Any, index: Any, x: Any, name: str, mode: Mode
+) -> Any:
+    """The eigenvalues of spectrum(family, x, index), with all three broadcast. The x of a family are its lanes."""
     argument = (pointwise if mode.floats else parameter)(x, name)
     if argument.formula.traits & COMPLEX:
         raise ValueError(f"{name} must be real")
@@ -84,12 +137,15 @@ def _values(matrix: Callable[[Formula, int], Matrix], family: Any, index: Any, x
         if len(points) * len(indices) > 2 * len(group):  # Too few of all the pairs are wanted.
             pending += _groups(index, group)
             continue
-        diagonal, products = matrix(parameter(given[points], name).formula, int(family[group[0]]))
-        found = compute(InfiniteSpectrum(diagonal, products, ONE, indices, ()), mode)
+        found = compute(spectrum(int(family[group[0]]), parameter(given[points], name).formula, indices), mode)
         for row, part in zip(value, found if mode.error else [found], strict=True):
             row[group] = part[lane, place]
     results = tuple(row.reshape(shape)[()] for row in value)
     return results if mode.error else results[0]
+
+
+def _mathieu_spectrum(family: int, q: Formula, indices: Integers) -> _Spectrum:
+    return _Spectrum(_mathieu(family), q, indices)
 
 
 def _spheroidal_values(sign: int, m: Any, n: Any, c: Any, mode: Mode) -> Any:
@@ -97,7 +153,14 @@ def _spheroidal_values(sign: int, m: Any, n: Any, c: Any, mode: Mode) -> Any:
     broadcast(m.shape, n.shape)
     if (n < m).any():
         raise ValueError("n must be at least m")
-    return _values(lambda c, family: _spheroidal(c * c * sign, family), 2 * m + (n - m) % 2, (n - m) // 2, c, "c", mode)
+    return _values(
+        lambda family, c, indices: _Spectrum(_spheroidal(family), c * c if sign > 0 else -(c * c), indices),
+        2 * m + (n - m) % 2,
+        (n - m) // 2,
+        c,
+        "c",
+        mode,
+    )
 
 
 def mathieu_a(
@@ -119,7 +182,7 @@ def mathieu_a(
     37.462613226028196396
     """
     m = _orders(m, "m")
-    return _values(_mathieu, m % 2, m // 2, q, "q", Mode(digits, exact, error, workers))
+    return _values(_mathieu_spectrum, m % 2, m // 2, q, "q", Mode(digits, exact, error, workers))
 
 
 def mathieu_b(
@@ -141,7 +204,7 @@ def mathieu_b(
     array([-5.790081,  2.09946 ,  9.236328])
     """
     m = _orders(m, "m", 1)
-    return _values(_mathieu, 2 + m % 2, (m - 1) // 2, q, "q", Mode(digits, exact, error, workers))
+    return _values(_mathieu_spectrum, 2 + m % 2, (m - 1) // 2, q, "q", Mode(digits, exact, error, workers))
 
 
 def pro_cv(

@@ -1,5 +1,6 @@
 """Eigenvalues by index of an infinite tridiagonal matrix: between those of a cut matrix, and of that one lowered."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -78,12 +79,18 @@ class InfiniteSpectrum(Eigenvalues):
         doubtful = ~(error <= np.maximum(1e-13 * abs(value), floor))
         return Estimate(value[:, order], error[:, order], doubtful[:, order])
 
+    def criterion(self, lanes: slice) -> Callable[[int, Doubles], bool]:
+        """For floats: whether in these lanes the rows after n lie above the levels, as tail.py defines it."""
+        return Watch(Sampling(self.shape, lanes, self.is_complex), self.diagonal, self.products).holds
+
+    def tables(self) -> tuple[Table, Table]:
+        return Table(self.diagonal, False), Table(self.products, True)
+
     def _settle(self, lanes: slice, value: Doubles, error: Doubles, floor: Doubles, workers: int | None) -> None:
         """Lengthen the cut until it will do in all the lanes. The part that last failed is tried first."""
         indices = self.selection.indices
         highest = int(indices[-1])
-        watch = Watch(Sampling(self.shape, lanes, self.is_complex), self.diagonal, self.products)
-        tables = Table(self.diagonal, False), Table(self.products, True)
+        holds, tables = self.criterion(lanes), self.tables()
 
         def solve(job: tuple[slice, slice], monitor: core.Monitor) -> None:
             sampling, rows = Sampling(self.shape, job[0], self.is_complex), range(n + 2)
@@ -116,7 +123,7 @@ class InfiniteSpectrum(Eigenvalues):
                     if n - highest > _PATIENCE:
                         self._diagnose(worst, n, highest, levels()[worst - lanes.start])
                     break
-                if not watch.holds(n, levels()):
+                if not holds(n, levels()):
                     worst = lanes.start + int(levels().argmax())
                     if n - highest > _PATIENCE:
                         self._diagnose(worst, n, highest, levels().max())

@@ -22,6 +22,7 @@ from triterm.arithmetic.threads import run_jobs
 from triterm.tridiagonal.aberth import ScaledMatrix
 from triterm.tridiagonal.bisection import jacobi_eigenvalues
 from triterm.tridiagonal.inclusion import ComplexSpectrum, largest_entry
+from triterm.tridiagonal.products import products_of
 from triterm.tridiagonal.selection import Selection
 from triterm.tridiagonal.sturm import enclose_jacobi, exact_inertia
 from triterm.tridiagonal.twisted import wide_column
@@ -152,8 +153,7 @@ class Spectrum(Eigenvalues):
     def entries(self, field: ExactField) -> tuple[list[Any], list[Any]]:
         """The diagonal and the products, each of a real type where it is proved real."""
         diagonal = field.raw(self.diagonal, range(self.size))
-        upper, lower = (field.raw(formula, range(self.size - 1)) for formula in (self.upper, self.lower))
-        products = [a * b for a, b in zip(upper, lower, strict=True)]
+        products = products_of(field, self.upper, self.lower, range(self.size - 1))
         for column in (diagonal, products):
             column[:] = [x.real if is_complex(x) and x.imag == 0 else x for x in column]
         return diagonal, products

@@ -1,9 +1,12 @@
 """The diagonal and the products of many matrices in doubles, with no table of every row by every lane if avoidable."""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from triterm.arithmetic.formula import INDEXED, ONE, Formula
+from triterm.arithmetic.formula import INDEXED, ONE, ZERO, Formula
 from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.wide import parts
 
@@ -11,6 +14,7 @@ Planes = list[NDArray[np.float64]]  # Each by (row or 1, lane or 1).
 Operands = list[tuple[Formula, int]]
 
 _NOTHING = np.zeros((1, 1))
+_MOST_KEPT_ROWS = 1024
 _SMALLEST_FACTOR = 2.0**-450  # A product of two keeps its low part.
 
 
@@ -38,7 +42,7 @@ def _operands(formula: Formula, op: str) -> Operands:
 
 def _joined(op: str, operands: Operands) -> Formula:
     if not operands:
-        return ONE if op == "product" else ONE * 0
+        return ONE if op == "product" else ZERO
     if len(operands) == 1 and operands[0][1] == 1:
         return operands[0][0]
     return Formula(op, tuple(x for x, _ in operands), tuple(sign for _, sign in operands))
@@ -65,11 +69,17 @@ def real_planes(sampling: Sampling, formula: Formula, rows: range, is_product: b
     return [real.hi, real.lo]
 
 
+@lru_cache(512)
+def _kept(formula: Formula, rows: range) -> Any:
+    return Sampling((), slice(0, 1), False).sample(formula, rows)
+
+
 class Table:
     """A diagonal as base + by_row by_lane, or products as by_row by_lane, where the formula has that form."""
 
-    def __init__(self, formula: Formula, is_product: bool) -> None:
-        self.formula, self.is_product = formula, is_product
+    def __init__(self, formula: Formula, is_product: bool, recurs: bool = False) -> None:
+        """recurs says that the parts without lanes are the same objects in many calls, and so worth keeping."""
+        self.formula, self.is_product, self.recurs = formula, is_product, recurs
         self._split: tuple[Formula, Formula, Formula] | None = None
         terms = [(formula, 1)] if is_product else _operands(formula, "sum")
         terms.sort(key=lambda pair: bool(pair[0].shape) + _is_mixed(pair[0]))
@@ -82,7 +92,10 @@ class Table:
     def planes(self, sampling: Sampling, rows: range) -> Planes:
         """The six planes that the kernel takes."""
         if self._split and not sampling.allow_complex:
-            base, by_row, by_lane = (sampling.sample(part, rows) for part in self._split)
+            keeps = self.recurs and len(rows) <= _MOST_KEPT_ROWS
+            base, by_row, by_lane = (
+                _kept(part, rows) if keeps and not part.shape else sampling.sample(part, rows) for part in self._split
+            )
             factors = by_row.hi, by_lane.hi
             is_tiny = any(((factor != 0) & (abs(factor) < _SMALLEST_FACTOR)).any() for factor in factors)
             row_signs, lane_signs = (np.sign([factor.min(), factor.max()]) for factor in factors)

@@ -19,6 +19,7 @@ from triterm.arithmetic.numbers import read_number
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.wide import parts
+from triterm.tridiagonal.products import ceiling
 from triterm.tridiagonal.tables import factored, real_planes
 
 FAR = 2**64  # What is not so from this index on is of no use.
@@ -40,7 +41,8 @@ class Criterion:
         level = mantissa * fmpq(2) ** exponent  # Exact, so that the leading powers of j can cancel.
         try:
             if n not in self._enclosures:
-                wanted = (self.diagonal, 0), (self.diagonal, 1), (self.products, 0)
+                # The criterion only gets harder as b_j grows.
+                wanted = (self.diagonal, 0), (self.diagonal, 1), (ceiling(self.field, self.products), 0)
                 self._enclosures[n] = [beyond(self.field, formula, n + 1, offset) for formula, offset in wanted]
             here, following, b = self._enclosures[n]
             here, following = here - level, following - level
