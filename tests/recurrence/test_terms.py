@@ -335,3 +335,8 @@ def test_a_node_at_the_end_needs_no_balls(monkeypatch):
 
 def test_a_node_at_the_end_of_a_sequence():
     assert tt.Recurrence([1] * 299, 1, 1).terms(300).tolist() == [1, 1, 0, -1, -1, 0] * 50
+
+
+def test_a_whole_power_of_a_ball_around_zero():
+    ball = tt.Recurrence(1, "1+g^3", 0, params={"g": flint.arb(0, 2.0**-16)}).term(1, digits=10)
+    assert ball.contains(1 + 2.0**-48) and ball.contains(1 - 2.0**-48) and ball.rad() < 1e-13

@@ -5,6 +5,7 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
+import sympy
 from flint import arb, ctx
 from scipy.linalg import eigvalsh_tridiagonal
 from support import assert_encloses, assert_float_agrees, assert_matches_decimal, assert_tight
@@ -144,3 +145,7 @@ def test_a_ball_around_zero():
         (obl_cv(1, 2, flint.arb(0, 1e-30), digits=20), 6),
     ]:
         assert ball.contains(value) and ball.rad() < 1e-20
+
+
+def test_an_order_may_come_from_sympy():
+    assert pro_cv(sympy.Integer(1), [sympy.Integer(2), 3], 0).tolist() == [6, 12]

@@ -118,6 +118,8 @@ def _in_balls(name: str, args: tuple[Any, ...], allow_complex: bool) -> Any:
     if name == "abs":
         return abs(x)
     if name == "pow" and isinstance(args[1], Rational) and args[1].denominator == 1:
+        if isinstance(x, arb) and x.contains(0):  # The real power would be NaN.
+            return (complex_ball(x) ** fmpz(args[1].numerator)).real
         return x ** fmpz(args[1].numerator)
     if name in ("pow", "log") and isinstance(x, arb) and not x > 0:
         if name == "pow" and x.is_zero() and to_ball(args[1]).real > 0:

@@ -15,6 +15,7 @@ from triterm.arithmetic.inputs import naming, parameter, pointwise, scalar
 from triterm.arithmetic.modes import Mode, compute
 from triterm.arithmetic.numbers import Rational
 from triterm.arithmetic.sampling import Sampling
+from triterm.arithmetic.symbolic import is_sympy
 from triterm.tridiagonal.infinite import MOST_ROWS, InfiniteSpectrum
 from triterm.tridiagonal.tables import Table
 
@@ -94,7 +95,7 @@ def _orders(given: Any, name: str, lowest: int = 0) -> Integers:
     orders = []
     for entry in distinct.tolist():
         with naming(name):
-            order = scalar(entry)
+            order = scalar(int(entry) if is_sympy(entry) and entry.is_Integer else entry)
         if not (isinstance(order, Rational) and order.denominator == 1 and lowest <= order <= _HIGHEST_ORDER):
             raise ValueError(f"{name} must be a whole number from {lowest} to {_HIGHEST_ORDER:,}, not {shown(entry)}")
         orders.append(int(order.numerator))
