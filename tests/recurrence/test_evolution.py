@@ -155,3 +155,16 @@ def test_long_oscillations_agree_with_balls(R, Q, P, unit, t):
     value, error = rec.evolve(unit * t, start, error=True)
     expected = rec.evolve(unit * t, start, digits=18).astype(complex)
     assert (abs(value - expected) <= 2 * error).all() and error.max() < 1e-12 * abs(expected).max()
+
+
+@pytest.mark.parametrize("t", [10**4, 10**30])
+def test_a_long_oscillation_in_balls_is_a_sum_of_sines(t, monkeypatch):
+    monkeypatch.delattr("triterm.recurrence.exponential._series")
+    monkeypatch.setattr("triterm.recurrence.exponential._LARGEST_DENSE", 0)
+    size = 40
+    ball = tt.Recurrence("i", "3i", "i").evolve(t, [1] + [0] * (size - 1), digits=20)[7]
+    with flint.ctx.workprec(400):
+        angles = [flint.arb.pi() * k / (size + 1) for k in range(1, size + 1)]
+        true = sum(a.sin() * (8 * a).sin() * flint.acb(0, t * (2 * a.cos() - 3)).exp() for a in angles) * 2 / (size + 1)
+        assert ball.contains(true)
+    assert_tight(ball, 20)

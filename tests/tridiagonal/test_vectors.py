@@ -186,3 +186,20 @@ def test_an_irrational_node_is_zero_in_floats_and_has_no_proof():
     np.testing.assert_allclose(vector[::-1], -vector, rtol=1e-14)
     with pytest.raises(tt.PrecisionError, match="told from zero"):
         recurrence.eigenvectors(24, -2, digits=10)
+
+
+@pytest.mark.parametrize("N", [60, 61])
+@pytest.mark.parametrize(("R", "P"), [(1, 1), (-1, -1), ("1+j/N", "2-j/N")])
+def test_mirrored_pairs_need_no_balls(N, R, P, request):
+    rec = tt.Recurrence(R, "a*abs(2j-N)", P, params={"N": N, "a": [1, -2]})
+    index = [N, 0, 1, 2, N - 1, 0, 30, 31]
+    expected = rec.eigenvectors(N, index, digits=17)[1].astype(float)
+    request.getfixturevalue("no_balls")
+    (_, vectors), (_, errors) = rec.eigenvectors(N, index, error=True)
+    np.testing.assert_allclose(vectors, expected, rtol=1e-12)
+    assert (abs(vectors - expected) <= 10 * errors).all()
+
+
+def test_a_mirrored_lane_beside_a_complex_one():
+    vectors = tt.Recurrence(1, "abs(j-15)", "a", params={"a": [1, -0.01]}).eigenvectors(30)[1]
+    np.testing.assert_allclose(vectors[0].T @ vectors[0], np.eye(31), atol=1e-14)

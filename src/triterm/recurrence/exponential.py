@@ -59,7 +59,15 @@ def enclose_exponential(X: Banded, v: list[Any]) -> list[Any]:
     by_squaring = 3e-8 * size**3 * (doublings + 2 * math.sqrt(ctx.prec)) * (1 + (ctx.prec / 300) ** 1.6)
     by_squaring = by_squaring if size <= _LARGEST_DENSE else math.inf
     seconds = min(by_series, by_squaring)
-    if result := slow_modes(X, v, min(seconds, _MOST_SECONDS)):
+    if all(entry.real.is_zero() for entry in X.lower + X.diagonal + X.upper):
+        # The terms of the series cancel, at the cost of so many bits.
+        by_series *= 3 + (2.0 ** min(doublings, 200) / 500) ** 1.6
+        seconds = min(by_series, by_squaring)
+        Y = Banded(*([entry.imag for entry in band] for band in (X.lower, X.diagonal, X.upper)))
+        result = slow_modes(Y, v, min(seconds, _MOST_SECONDS), oscillating=True)
+    else:
+        result = slow_modes(X, v, min(seconds, _MOST_SECONDS))
+    if result:
         return result
     if seconds > _MOST_SECONDS:
         raise TooCostlyError(f"the evolution in balls would take above the limit of about {_MOST_SECONDS} seconds")
@@ -89,15 +97,15 @@ def _series(X: Banded, v: list[Any], norm: arb, reached: list[bool]) -> list[Any
             return [entry + (acb(rest, rest) if isinstance(entry, acb) else rest) for entry in total]
 
 
-def slow_modes(X: Banded, v: list[Any], seconds: float) -> list[Any] | None:
+def slow_modes(X: Banded, v: list[Any], seconds: float, oscillating: bool = False) -> list[Any] | None:
     """A sum over the modes that have not died, if there are few, and X is real with positive off-diagonal products.
 
     X is then self-adjoint for the inner product with the weights w_{j+1} = w_j upper_j / lower_{j+1}. What the first K
     modes leave of exp(X) v has a norm of at most exp(-lam_K) |v|, and so an entry j of at most that over sqrt(w_j).
-    seconds is what another method would take.
+    seconds is what another method would take. If oscillating, the result is exp(iX) v, in which no mode dies.
     """
     most = int(seconds / (1e-4 * len(v) * (1 + (ctx.prec / 800) ** 1.6)))
-    if seconds <= 0.1 or not most:
+    if seconds <= 0.1 or most < (len(v) if oscillating else 1):
         return None
     size, Q, R, P = len(v), [-entry for entry in X.diagonal], X.upper[:-1], X.lower[1:]
     products = [r * p for r, p in zip(R, P, strict=True)]
@@ -112,7 +120,7 @@ def slow_modes(X: Banded, v: list[Any], seconds: float) -> list[Any] | None:
         return sum(w * a * b for w, a, b in zip(weights, x, y, strict=True))
 
     logs = [weight.log().mid() for weight in weights]
-    dead, count = rates([0])[0].mid() + ctx.prec + max(logs) - min(logs), 1
+    dead, count = rates([0])[0].mid() + ctx.prec + max(logs) - min(logs), size if oscillating else 1
     while count < size and count <= most and not (first_left := rates([count])[0]) > dead:
         count = min(2 * count, size)
     if count > most:
@@ -125,7 +133,7 @@ def slow_modes(X: Banded, v: list[Any], seconds: float) -> list[Any] | None:
     for lam in tracked(rates(range(count)), "modes"):
         vector = Eigenspace(matrix, lam, lambda: None, proves_nodes=False).unit_vector([0])
         x = [vector[j] for j in range(size)]
-        share = (-lam).exp() * inner(x, v) / inner(x, x)
+        share = (acb(0, -lam) if oscillating else -lam).exp() * inner(x, v) / inner(x, x)
         total = [so_far + share * entry for so_far, entry in zip(total, x, strict=True)]
     return total
 

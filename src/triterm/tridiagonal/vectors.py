@@ -19,6 +19,7 @@ from triterm.arithmetic.threads import run_jobs
 from triterm.tridiagonal.blocks import BallMatrix, ExactMinors
 from triterm.tridiagonal.eigenspace import Eigenspace, Vector
 from triterm.tridiagonal.inclusion import ComplexSpectrum
+from triterm.tridiagonal.mirror import mend_by_halves
 from triterm.tridiagonal.spectrum import Eigenvalues, Spectrum
 from triterm.tridiagonal.twisted import Columns, Starts, fill_vectors
 
@@ -253,7 +254,11 @@ class MatrixVectors(Eigenvectors):
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
         self.source.is_complex = self.is_complex  # A function of the index may have turned out to be complex.
-        return super().floats(mode, scaled)
+        found = super().floats(mode, scaled)
+        if found.doubtful.any():
+            with np.errstate(under="ignore"):
+                mend_by_halves(self.source, found, lambda half: MatrixVectors(half).floats(mode, scaled))
+        return found
 
     def entries(self, field: ExactField) -> tuple[list[Any], list[Any]]:
         return self.source.entries(field)
