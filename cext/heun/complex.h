@@ -50,6 +50,12 @@ tt_wide_complex tt_wide_add(tt_wide_complex a, tt_wide_complex b);
 tt_wide_complex tt_wide_mul(tt_wide_complex a, tt_wide_complex b);
 tt_wide_complex tt_wide_div(tt_wide_complex a, tt_wide_complex b);
 
+/* exp(x) is the result times 2^exponent. It is NaN for an x above 10^9. */
+tt_wide_complex tt_wide_exp(tt_wide_complex x, int64_t *exponent);
+
+/* The logarithm whose imaginary part is within a few ulps of angle, for an x between 1e-290 and 1e290. */
+tt_wide_complex tt_wide_log(tt_wide_complex x, double angle);
+
 #define w_add tt_wide_add
 #define w_mul tt_wide_mul
 #define w_div tt_wide_div

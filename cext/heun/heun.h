@@ -6,6 +6,7 @@
 
 #include "core/monitor.h"
 
+struct tt_frame;
 struct tt_kernel;
 
 typedef struct {
@@ -40,8 +41,9 @@ typedef struct {
     double start;  /* y = 1 here, and y' = 0 unless it is a singular point */
     int frobenius; /* The start is root[0] = 0, with exponents 0 and 1 - gamma. */
     tt_wide_complex gamma;
-    int inexact;        /* Some argument is only within 2^-93 of itself. */
-    tt_outcome outcome; /* TT_ACCURATE unless the parameters settle every point. */
+    int inexact;                  /* Some argument is only within 2^-93 of itself. */
+    tt_outcome outcome;           /* TT_ACCURATE unless the parameters settle every point. */
+    const struct tt_frame *frame; /* If not NULL, the variable is its t, and results are those of its solution. */
 } tt_equation;
 
 int tt_parameter_count(tt_heun_kind kind);
@@ -80,11 +82,28 @@ typedef struct {
 /* Each point by itself. The arguments are the parameters, and then z. */
 tt_status tt_heun_points(tt_worker *worker, tt_heun_kind kind, const tt_argument *arguments, const tt_results *results);
 
+typedef enum { TT_AT_0, TT_AT_1, TT_AT_A, TT_AT_INFINITY } tt_point;
+
+/* A local solution t^rho w(t) of the general or the confluent equation. */
+typedef struct {
+    tt_heun_kind kind;
+    tt_point at;
+    int second, inexact_z;
+} tt_local;
+
+/* The arguments are the parameters of the equation of w; rho; the a of the equation in z; and z. */
+tt_status tt_local_points(tt_worker *worker, const tt_local *which, const tt_argument *arguments,
+                          const tt_results *results);
+
+/* y and y' at each vertex of a polygon. The arguments are the parameters, y and y' at the start, and the vertices. */
+tt_status tt_solve(tt_worker *worker, tt_heun_kind kind, const tt_argument *arguments, const tt_results results[2]);
+
 /* Local polynomials of one function, built as they are needed. Threads may share a table, and no value depends on what
  * it has been asked before. The parameters are read at their first point. NULL if there is no memory. */
 #define TT_POINTS_FOR_A_TABLE 64
 typedef struct tt_table tt_table;
 tt_table *tt_make_table(tt_heun_kind kind, const tt_argument *parameters, int derivative, size_t points);
+tt_table *tt_make_local_table(const tt_local *which, const tt_argument *arguments, int derivative, size_t points);
 void tt_free_table(tt_table *table);
 tt_status tt_table_points(tt_worker *worker, tt_table *table, const tt_argument *z, const tt_results *results);
 

@@ -2,7 +2,7 @@
  *
  * The error is kept in a basis of the solution itself and a vector at right angles to it. The part across is what grows
  * when the solution is small beside another, and in this basis it cannot be lost to cancellation. */
-#include "heun/march.h"
+#include "heun/frame.h"
 
 #include "simd/kernels.h"
 
@@ -13,6 +13,7 @@ typedef struct {
     tt_stride strides[TT_BATCH];
     const tt_equation *equation;
     int extended;
+    int64_t most_steps;
     double rounding; /* of one operation */
 } march;
 
@@ -138,44 +139,89 @@ static tt_outcome flush(tt_worker *worker, march *m, int count, tt_solution *s)
         if (tt_should_stop(worker->monitor)) return TT_INTERRUPTED;
     }
     if (!(s->aa < 1e-8)) return TT_INACCURATE;
-    return s->steps > TT_MAX_STEPS ? TT_TOO_COSTLY : TT_ACCURATE;
+    return s->steps > m->most_steps ? TT_TOO_COSTLY : TT_ACCURATE;
+}
+
+static void prepare(march *m, const tt_equation *e, int extended, const tt_solution *s)
+{
+    m->equation = e, m->extended = extended, m->batch.count = m->batch.least_terms = 0, m->batch.kept = NULL;
+    m->rounding = !extended ? 0x1p-53 : e->inexact ? 0x1p-80 : 0x1p-100;
+    m->most_steps = s->steps + TT_MAX_STEPS;
+}
+
+static double boldness_of(const march *m) { return m->extended ? 5 : 2; }
+
+/* Adds the steps from *here to the vertex. The last may be left in the batch. */
+static tt_outcome walk(tt_worker *worker, march *m, tt_complex *here, tt_wide_complex vertex, tt_solution *s)
+{
+    const tt_equation *e = m->equation;
+    tt_outcome outcome;
+    for (int arrived = 0; !arrived;) {
+        const tt_stride stride = tt_stride_at(e, *here, boldness_of(m));
+        const tt_complex ahead = c_sub(vertex.hi, *here);
+        const double distance = c_abs(ahead);
+        if (!(stride.longest > 0x1p-49 * c_size(*here)))
+            return stride.longest == stride.longest ? TT_TOO_COSTLY : TT_INACCURATE;
+        arrived = distance <= stride.longest;
+        /* Two even steps rather than a long and a tiny one; but the first from a singular point goes all it can. */
+        const double share = distance < 2 * stride.longest && !c_is_zero(*here) ? 0.5 : stride.longest / distance;
+        const tt_complex there = arrived ? vertex.hi : c_add(*here, c_scale(ahead, share));
+        tt_wide_complex h = w_of(c_sub(there, *here));
+        if (m->extended || (arrived && e->inexact)) h = w_sub(arrived ? vertex : w_of(there), w_of(*here));
+        if (m->batch.count == TT_BATCH && (outcome = flush(worker, m, TT_BATCH, s))) return outcome;
+        add_step(m, *here, h, stride);
+        *here = there;
+    }
+    return TT_ACCURATE;
+}
+
+void tt_begin(tt_wide_complex y, tt_wide_complex dy, double unit, double y_error, double dy_error, tt_solution *s)
+{
+    const double Y = c_size(y.hi), S = c_size(dy.hi) * unit, size = v_max(Y, S);
+    const double along = (y_error * (Y / size) + dy_error * unit * (S / size)) / size;
+    const double across = (dy_error * unit * (Y / size) + y_error * (S / size)) / size;
+    *s = (tt_solution){.y = y, .dy = dy, .unit = unit, .aa = along * along, .bb = across * across};
+    if (!(size > 1e-290 && size < 1e290)) s->aa = NAN;
+    rescale(s);
+}
+
+tt_outcome tt_continue(tt_worker *worker, const tt_equation *e, tt_complex from, tt_complex to, int extended,
+                       tt_solution *s)
+{
+    march m;
+    if (c_is_zero(c_sub(to, from))) return s->aa < 1e-8 ? TT_ACCURATE : TT_INACCURATE;
+    prepare(&m, e, extended, s);
+    const tt_outcome outcome = walk(worker, &m, &from, w_of(to), s);
+    return outcome ? outcome : flush(worker, &m, m.batch.count, s);
 }
 
 tt_outcome tt_march(tt_worker *worker, const tt_equation *e, tt_wide_complex z, int sides, int extended, tt_solution *s,
                     tt_expansion *expansion)
 {
-    const double boldness = extended ? 5 : 2;
     tt_complex vertices[TT_MAX_VERTICES], here = {e->start, 0};
-    const int count = c_is_zero(c_sub(z.hi, here)) && c_is_zero(z.lo) ? -1 : tt_route(e, z.hi, sides, vertices);
+    int count = c_is_zero(c_sub(z.hi, here)) && c_is_zero(z.lo) ? -1 : tt_route(e, z.hi, sides, vertices);
     tt_outcome outcome;
     march m;
     if (count == 0) return TT_INACCURATE;
-    m.equation = e, m.extended = extended, m.batch.count = m.batch.least_terms = 0, m.batch.kept = NULL;
-    m.rounding = !extended ? 0x1p-53 : e->inexact ? 0x1p-80 : 0x1p-100;
     *s = (tt_solution){.y = w_real(1), .unit = 1};
+    prepare(&m, e, extended, s);
+    if (e->frame && e->frame->has_logarithm) {
+        /* Its own series takes the first step: all the way, or clearly less than that. */
+        const double share = e->frame->series.reach / c_abs(vertices[0]);
+        if (share >= 1 && count == 1) here = z.hi, count = 0;
+        else here = c_scale(vertices[0], fmin(share, 0.75));
+        tt_begin_logarithmic(e, count ? w_of(here) : z, z.hi, sides, extended, s);
+    }
     for (int v = 0; v < count; v++) {
-        for (int arrived = v + 1 < count && c_is_zero(c_sub(vertices[v], here)); !arrived;) {
-            const tt_stride stride = tt_stride_at(e, here, boldness);
-            const tt_complex ahead = c_sub(vertices[v], here);
-            const double distance = c_abs(ahead);
-            if (!(stride.longest > 0x1p-49 * c_size(here)))
-                return stride.longest == stride.longest ? TT_TOO_COSTLY : TT_INACCURATE;
-            arrived = distance <= stride.longest;
-            /* Two even steps rather than a long and a tiny one; but the first from a singular point goes all it can. */
-            const double share = distance < 2 * stride.longest && !c_is_zero(here) ? 0.5 : stride.longest / distance;
-            const tt_complex there = arrived ? vertices[v] : c_add(here, c_scale(ahead, share));
-            tt_wide_complex h = w_of(c_sub(there, here));
-            if (extended || (arrived && e->inexact)) h = w_sub(arrived && v + 1 == count ? z : w_of(there), w_of(here));
-            if (m.batch.count == TT_BATCH && (outcome = flush(worker, &m, TT_BATCH, s))) return outcome;
-            add_step(&m, here, h, stride);
-            here = there;
-        }
+        if (v + 1 < count && c_is_zero(c_sub(vertices[v], here))) continue;
+        const tt_wide_complex vertex = {vertices[v], v + 1 == count ? z.lo : (tt_complex){0, 0}};
+        if ((outcome = walk(worker, &m, &here, vertex, s)) != TT_ACCURATE) return outcome;
     }
     if (!expansion) return m.batch.count ? flush(worker, &m, m.batch.count, s) : TT_ACCURATE;
 
     if (m.batch.count == TT_BATCH && (outcome = flush(worker, &m, TT_BATCH, s))) return outcome;
     const int k = m.batch.count;
-    const tt_stride stride = tt_stride_at(e, here, boldness);
+    const tt_stride stride = tt_stride_at(e, here, boldness_of(&m));
     const double side = expansion->side;
     double weight[2];
     add_step(&m, here, w_real(side), stride);

@@ -49,11 +49,24 @@ typedef struct {
 tt_outcome tt_march(tt_worker *worker, const tt_equation *equation, tt_wide_complex z, int sides, int extended,
                     tt_solution *solution, tt_expansion *expansion);
 
+/* A solution with these values and absolute errors. unit is a length over which it changes. */
+void tt_begin(tt_wide_complex y, tt_wide_complex dy, double unit, double y_error, double dy_error,
+              tt_solution *solution);
+
+/* Carries a solution along a straight line. */
+tt_outcome tt_continue(tt_worker *worker, const tt_equation *equation, tt_complex from, tt_complex to, int extended,
+                       tt_solution *solution);
+
 /* The standard deviations of a and b, widened for errors that add up rather than average out. */
 void tt_relative_errors(const tt_solution *solution, double *along, double *across);
 
 /* The size that errors in y, or in dy, are held against. */
 double tt_promised_scale(const tt_equation *equation, tt_complex z, tt_complex y, tt_complex dy, int derivative);
+
+/* A result from its value, error and promised scale, all in units of 2^exponent. */
+tt_outcome tt_verdict(tt_complex value, double error, double scale, int64_t exponent, tt_estimate *result);
+tt_outcome tt_judge(const tt_equation *equation, tt_complex z, const tt_solution *solution, int derivative,
+                    tt_estimate *result);
 
 tt_wide_complex tt_argument_at(const tt_argument *argument, size_t k);
 void tt_put_result(const tt_results *results, size_t k, tt_outcome outcome, tt_estimate estimate);

@@ -1,9 +1,9 @@
 /* One value of a Heun function, and many that each have their own parameters. */
-#include "heun/march.h"
+#include "heun/frame.h"
 
 double tt_promised_scale(const tt_equation *e, tt_complex z, tt_complex y, tt_complex dy, int derivative)
 {
-    const double r = fmin(1, tt_clearance(e, z, e->frobenius));
+    const double r = fmin(1, e->frame ? tt_frame_clearance(e, z) : tt_clearance(e, z, e->frobenius));
     return derivative ? c_abs(y) / r + c_abs(dy) : c_abs(y) + r * c_abs(dy);
 }
 
@@ -29,25 +29,29 @@ static double times_power_of_two(double x, int64_t exponent)
     return exponent ? ldexp(x, exponent > 4000 ? 4000 : exponent < -4000 ? -4000 : (int)exponent) : x;
 }
 
-static tt_outcome judge(const tt_equation *e, tt_complex z, const tt_solution *s, int derivative, tt_estimate *result)
+tt_outcome tt_verdict(tt_complex value, double error, double scale, int64_t exponent, tt_estimate *result)
 {
-    const tt_complex value = derivative ? s->dy.hi : s->y.hi;
-    const double size = c_abs(value), other = derivative ? c_abs(s->y.hi) / s->unit : c_abs(s->dy.hi) * s->unit;
-    double along, across;
-    tt_relative_errors(s, &along, &across);
-    const double error = (along + 0x1p-53) * size + across * other;
-    const double scale = tt_promised_scale(e, z, s->y.hi, s->dy.hi, derivative),
-                 scaled = times_power_of_two(size, s->exponent);
-    result->value = (tt_complex){times_power_of_two(value.re, s->exponent), times_power_of_two(value.im, s->exponent)};
-    result->error = times_power_of_two(error, s->exponent);
+    const double size = c_abs(value), scaled = times_power_of_two(size, exponent);
+    result->value = (tt_complex){times_power_of_two(value.re, exponent), times_power_of_two(value.im, exponent)};
+    result->error = times_power_of_two(error, exponent);
     if (size != 0 && !(scaled >= 0x1p-1022 && c_is_finite(result->value))) {
         /* Far out of range, a few digits are enough to know that it is. */
         const int far =
-            times_power_of_two(size, s->exponent - 1) == INFINITY || times_power_of_two(size, s->exponent + 1) == 0;
+            times_power_of_two(size, exponent - 1) == INFINITY || times_power_of_two(size, exponent + 1) == 0;
         result->error = scaled > 1 ? INFINITY : result->error + 0x1p-1074;
         return error <= (far ? 1e-3 * size : TT_TOLERANCE * scale) ? TT_OUT_OF_RANGE : TT_INACCURATE;
     }
     return error <= TT_TOLERANCE * scale ? TT_ACCURATE : TT_INACCURATE;
+}
+
+tt_outcome tt_judge(const tt_equation *e, tt_complex z, const tt_solution *s, int derivative, tt_estimate *result)
+{
+    const tt_complex value = derivative ? s->dy.hi : s->y.hi;
+    const double other = derivative ? c_abs(s->y.hi) / s->unit : c_abs(s->dy.hi) * s->unit;
+    double along, across;
+    tt_relative_errors(s, &along, &across);
+    return tt_verdict(value, (along + 0x1p-53) * c_abs(value) + across * other,
+                      tt_promised_scale(e, z, s->y.hi, s->dy.hi, derivative), s->exponent, result);
 }
 
 tt_outcome tt_heun_point(tt_worker *worker, const tt_equation *e, tt_wide_complex z, int derivative,
@@ -71,7 +75,7 @@ tt_outcome tt_heun_point(tt_worker *worker, const tt_equation *e, tt_wide_comple
     for (int extended = 0; extended < 2 && outcome == TT_INACCURATE; extended++) {
         tt_solution solution;
         outcome = tt_march(worker, e, z, sides, extended, &solution, NULL);
-        if (outcome == TT_ACCURATE) outcome = judge(e, z.hi, &solution, derivative, result);
+        if (outcome == TT_ACCURATE) outcome = tt_judge(e, z.hi, &solution, derivative, result);
     }
     return outcome;
 }

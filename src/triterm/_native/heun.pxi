@@ -32,6 +32,15 @@ cdef extern from "heun/heun.h" nogil:
         pass
     tt_status tt_heun_points(tt_worker *, tt_heun_kind, const tt_argument *, const tt_results *)
     tt_table *tt_make_table(tt_heun_kind, const tt_argument *, int, size_t)
+    ctypedef enum tt_point:
+        pass
+    ctypedef struct tt_local:
+        tt_heun_kind kind
+        tt_point at
+        int second, inexact_z
+    tt_status tt_local_points(tt_worker *, const tt_local *, const tt_argument *, const tt_results *)
+    tt_status tt_solve(tt_worker *, tt_heun_kind, const tt_argument *, const tt_results *)
+    tt_table *tt_make_local_table(const tt_local *, const tt_argument *, int, size_t)
     void tt_free_table(tt_table *)
     tt_status tt_table_points(tt_worker *, tt_table *, const tt_argument *, const tt_results *)
 
@@ -59,16 +68,42 @@ cdef tt_results results_of(bint derivative, cnp.ndarray value, cnp.ndarray error
     )
 
 
-def heun_points(int kind, bint derivative, arguments, value, error, outcome, Monitor monitor):
+cdef tt_local local_of(int kind, local, bint inexact_z):
+    """local is (the number of the point, second), or None for a Heun function."""
+    cdef int at = local[0] if local else 0
+    return tt_local(<tt_heun_kind>kind, <tt_point>at, bool(local and local[1]), inexact_z)
+
+
+def heun_points(int kind, local, bint derivative, arguments, value, error, outcome, Monitor monitor):
     """Each argument is (hi, lo or None)."""
-    cdef tt_argument[7] columns
+    cdef tt_argument[9] columns
     cdef tt_results results = results_of(derivative, value, error, outcome)
+    cdef tt_worker worker = tt_worker(kernel, &monitor.c, 0)
+    cdef tt_status status
+    cdef bint is_local = local is not None
+    for k, (hi, lo) in enumerate(arguments):
+        columns[k] = argument_of(hi, lo)
+    cdef tt_local which = local_of(kind, local, lo is not None)
+    with nogil:
+        if is_local:
+            status = tt_local_points(&worker, &which, columns, &results)
+        else:
+            status = tt_heun_points(&worker, which.kind, columns, &results)
+    monitor.check(status)
+
+
+def heun_solve(int kind, arguments, value, error, outcome, Monitor monitor):
+    """The results have a row for y and one for y'."""
+    cdef tt_argument[9] columns
+    cdef tt_results[2] results
     cdef tt_worker worker = tt_worker(kernel, &monitor.c, 0)
     cdef tt_status status
     for k, (hi, lo) in enumerate(arguments):
         columns[k] = argument_of(hi, lo)
+    for k in range(2):
+        results[k] = results_of(k, value[k], error[k], outcome[k])
     with nogil:
-        status = tt_heun_points(&worker, <tt_heun_kind>kind, columns, &results)
+        status = tt_solve(&worker, <tt_heun_kind>kind, columns, results)
     monitor.check(status)
 
 
@@ -76,11 +111,16 @@ cdef class HeunTable:
     cdef tt_table *c
     cdef bint derivative
 
-    def __cinit__(self, int kind, bint derivative, parameters, size_t points):
-        cdef tt_argument[6] columns
+    def __cinit__(self, int kind, local, bint derivative, parameters, size_t points):
+        cdef tt_argument[8] columns
+        cdef tt_local which = local_of(kind, local, False)
         for k, (hi, lo) in enumerate(parameters):
             columns[k] = argument_of(hi, lo)
-        self.c, self.derivative = tt_make_table(<tt_heun_kind>kind, columns, derivative, points), derivative
+        self.derivative = derivative
+        if local is None:
+            self.c = tt_make_table(which.kind, columns, derivative, points)
+        else:
+            self.c = tt_make_local_table(&which, columns, derivative, points)
         if not self.c:
             raise MemoryError("triterm could not allocate its work space")
 

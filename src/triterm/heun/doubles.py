@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from triterm._native import core
 from triterm.arithmetic.errors import warn
 from triterm.arithmetic.formula import COMPLEX, Formula, single
-from triterm.arithmetic.modes import Estimate, Mode
+from triterm.arithmetic.modes import Estimate, Mode, Task
 from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.threads import run_jobs
 from triterm.arithmetic.wide import parts
@@ -56,7 +56,7 @@ def _piece(array: NDArray[Any], points: slice) -> NDArray[Any]:
 class _Evaluation:
     """The axes along which a parameter varies go first. Each index into them is a set of points with one equation."""
 
-    def __init__(self, kind: str, derivative: bool, operands: list[Operand], outputs: list[Any]) -> None:
+    def __init__(self, kind: str, local: Any, derivative: bool, operands: list[Operand], outputs: list[Any]) -> None:
         shape = outputs[0].shape
         planes: list[Any] = [[None if a is None else np.broadcast_to(a, shape) for a in (x.hi, x.lo)] for x in operands]
         varying = [k for k, n in enumerate(shape) if n > 1 and any(hi.strides[k] for hi, _ in planes[:-1])]
@@ -68,7 +68,7 @@ class _Evaluation:
         axes = varying + [k for k in range(len(shape)) if k not in varying]
         self.planes = [[None if a is None else a.transpose(axes) for a in pair] for pair in planes]
         self.outputs: list[Any] = [None if array is None else array.transpose(axes) for array in outputs]
-        self.kind, self.derivative = KIND_NUMBERS[kind], derivative
+        self.kind, self.local, self.derivative = KIND_NUMBERS[kind], local, derivative
         self.starts = range(0, self.points, _POINTS_IN_A_JOB[self.tabled])
         self.tables: dict[int, tuple[core.HeunTable, int]] = {}  # Each with the number of its jobs still to begin.
         self.lock = threading.Lock()
@@ -92,7 +92,7 @@ class _Evaluation:
         if self.tabled:
             self._table(number, arguments[:-1]).evaluate(arguments[-1][0], value, error, outcome, monitor)
         else:
-            core.heun_points(self.kind, self.derivative, arguments, value, error, outcome, monitor)
+            core.heun_points(self.kind, self.local, self.derivative, arguments, value, error, outcome, monitor)
         for target, result in zip(targets, results, strict=True):
             if target is not None and not in_place:
                 target.flat[points] = result
@@ -101,7 +101,7 @@ class _Evaluation:
         with self.lock:
             if number not in self.tables:
                 self.tables[number] = (
-                    core.HeunTable(self.kind, self.derivative, parameters, self.points),
+                    core.HeunTable(self.kind, self.local, self.derivative, parameters, self.points),
                     len(self.starts),
                 )
             table, left = self.tables.pop(number)
@@ -117,33 +117,54 @@ class HeunFunction(HeunValues):
         super().__init__(kind, arguments, derivative, below_the_axis(z_as_given))
 
     def floats(self, mode: Mode, scaled: bool) -> Estimate:
-        operands = [operand_of(formula) for formula in self.inputs]
-        if operands[-1].hi.dtype.kind == "c" and not holds_doubles(self.inputs[-1]):
-            np.copyto(operands[-1].hi.imag, np.where(self.below, -0.0, 0.0), where=operands[-1].hi.imag == 0)
-        value = np.empty(self.shape, complex if self.is_complex else float)
-        error = np.empty(self.shape) if mode.error else None
-        outcome = np.empty(self.shape, np.uint8)
-        _Evaluation(self.kind, self.derivative, operands, [value, error, outcome]).run(mode.workers)
-        outcome = outcome.reshape(-1)
-        marked = np.flatnonzero(outcome) if outcome.any() else np.empty(0, int)
-        found = outcome[marked]
-        if (found == _NOT_REAL).any():
-            warn("the value on a cut is not real, and comes as NaN; pass a complex argument", RuntimeWarning)
-        doubtful = np.zeros(self.lanes, bool)
-        doubtful[marked[found >= _UNSETTLED]] = True
-        self._sort_out(marked[found == _NOT_FINITE], doubtful)
-        column = (self.lanes, 1)
-        errors = None if error is None else error.reshape(column)
-        return Estimate(value.reshape(column), errors, doubtful, out_of_range=bool((found == _OUT_OF_RANGE).any()))
+        operands = [operand_of(formula) for formula in self.inputs[:-1]]
+        return judged(self, *in_doubles(self, self.kind, operands, self.inputs[-1], self.derivative, self.below, mode))
 
-    def _sort_out(self, lanes: NDArray[Any], doubtful: NDArray[np.bool_]) -> None:
-        """An argument that is not finite in doubles is the user's NaN or inf, or else a number for the balls."""
-        doubtful[lanes] = True
-        for formula in _arrays_in(self.inputs) if len(lanes) else ():
-            entries = np.broadcast_to(formula.args[0].data.array, self.shape).flat[lanes]
-            doubtful[lanes[~np.isfinite(entries)]] = False
-            if np.isinf(entries).any():
-                warn(f"{formula.data} is infinite, so the value comes as NaN", RuntimeWarning)
+
+def in_doubles(
+    task: Task,
+    kind: str,
+    parameters: list[Operand],
+    z: Formula,
+    derivative: bool,
+    below: Any,
+    mode: Mode,
+    local: Any = None,
+) -> tuple[Any, Any, Any]:
+    """The value, error and outcome at every point. local is as in core.heun_points."""
+    points = operand_of(z)
+    if points.hi.dtype.kind == "c" and not holds_doubles(z):
+        np.copyto(points.hi.imag, np.where(below, -0.0, 0.0), where=points.hi.imag == 0)
+    value = np.empty(task.shape, complex if task.complex_result else float)
+    error = np.empty(task.shape) if mode.error else None
+    outcome = np.empty(task.shape, np.uint8)
+    _Evaluation(kind, local, derivative, [*parameters, points], [value, error, outcome]).run(mode.workers)
+    return value, error, outcome
+
+
+def judged(task: Task, value: Any, error: Any, outcome: Any) -> Estimate:
+    """The estimate of a task with one value in each lane, after the warnings that its outcomes call for."""
+    outcome = outcome.reshape(-1)
+    marked = np.flatnonzero(outcome) if outcome.any() else np.empty(0, int)
+    found = outcome[marked]
+    if (found == _NOT_REAL).any():
+        warn("the value on a cut is not real, and comes as NaN; pass a complex argument", RuntimeWarning)
+    doubtful = np.zeros(task.lanes, bool)
+    doubtful[marked[found >= _UNSETTLED]] = True
+    _sort_out(task, marked[found == _NOT_FINITE], doubtful)
+    column = (task.lanes, 1)
+    errors = None if error is None else error.reshape(column)
+    return Estimate(value.reshape(column), errors, doubtful, out_of_range=bool((found == _OUT_OF_RANGE).any()))
+
+
+def _sort_out(task: Task, lanes: NDArray[Any], doubtful: NDArray[np.bool_]) -> None:
+    """An argument that is not finite in doubles is the user's NaN or inf, or else a number for the balls."""
+    doubtful[lanes] = True
+    for formula in _arrays_in(task.inputs) if len(lanes) else ():
+        entries = np.broadcast_to(formula.args[0].data.array, task.shape).flat[lanes]
+        doubtful[lanes[~np.isfinite(entries)]] = False
+        if np.isinf(entries).any():
+            warn(f"{formula.data} is infinite, so the value comes as NaN", RuntimeWarning)
 
 
 def _arrays_in(formulas: tuple[Formula, ...]) -> set[Formula]:

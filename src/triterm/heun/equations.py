@@ -8,11 +8,9 @@ from triterm.arithmetic.formula import INDEX, Formula, broadcast
 from triterm.arithmetic.immutable import Immutable, Recipe
 from triterm.arithmetic.inputs import flattened, is_array, parameter, pointwise
 from triterm.arithmetic.modes import Mode, compute, flag
-from triterm.heun.connection import Connection
 from triterm.heun.doubles import below_the_axis
+from triterm.heun.equation_doubles import ConnectionDoubles, InitialDoubles, LocalDoubles
 from triterm.heun.frames import Point, frame, read_point
-from triterm.heun.frobenius import LocalValues
-from triterm.heun.initial import InitialValues
 from triterm.recurrence.recurrence import Recurrence
 
 
@@ -113,7 +111,7 @@ class _Equation(Immutable):
         at, second, derivative = self._point(at, "at"), flag(second, "second"), flag(derivative, "derivative")
         argument = (pointwise if mode.floats else parameter)(z, "z")
         below = below_the_axis(argument.given)
-        return compute(LocalValues(self._KIND, self._formulas, argument.formula, at, second, derivative, below), mode)
+        return compute(LocalDoubles(self._KIND, self._formulas, argument.formula, at, second, derivative, below), mode)
 
     def connection(
         self,
@@ -143,7 +141,9 @@ class _Equation(Immutable):
         >>> print(f"{gauss.connection(0, 1)[0, 0].real:.12f}")  # pi/2
         1.570796326795
         """
-        task = Connection(self._KIND, self._formulas, self._point(source, "source"), self._point(target, "target"))
+        task = ConnectionDoubles(
+            self._KIND, self._formulas, self._point(source, "source"), self._point(target, "target")
+        )
         return compute(task, Mode(digits, exact, error, workers))
 
     def solve(
@@ -193,7 +193,7 @@ class _Equation(Immutable):
             raise ValueError(f"path must be one-dimensional and not empty, but it has the shape {shape}")
         start = parameter(y0, "y0").formula, parameter(dy0, "dy0").formula
         try:
-            result = compute(InitialValues(self._KIND, self._formulas, vertices, shape[0], *start), mode)
+            result = compute(InitialDoubles(self._KIND, self._formulas, vertices, shape[0], *start), mode)
         except PrecisionError as problem:
             problem.enclosure = None if problem.enclosure is None else _split(problem.enclosure)
             raise
