@@ -1,10 +1,11 @@
 """Heun functions beside SciPy, NumPy and mpmath. Usage: python benchmarks/heun.py [WORD ...]"""
 
+import itertools
 from functools import partial
 
 import mpmath
 import numpy as np
-from harness import Row, extra_memory, main, race
+from harness import Row, best_times, extra_memory, main, race
 from scipy.integrate import solve_ivp
 from scipy.special import hyp2f1
 
@@ -13,6 +14,8 @@ import triterm as tt
 GENERAL = (2.3 + 1.1j, 0.7 - 0.4j, 0.6 + 0.3j, 1.3 - 0.2j, 1.4 + 0.1j, 0.8 - 0.5j)
 CONFLUENT = (0.7 - 0.4j, 0.6 + 0.3j, 1.4 + 0.1j, 0.8 - 0.5j, 0.4 + 0.2j)
 REAL = tuple(value.real for value in GENERAL)
+LOGARITHMIC = (*GENERAL[:2], 0.5 + 0.25j, 0.5 + 0.25j, 1, 2)
+POINTS = (0, 1, "a", "inf")
 MILLION = 10**6
 START = 0.05  # The integrators cannot start at the singular point 0.
 
@@ -118,6 +121,18 @@ def two_threads(*arguments):
     return race(partial(call, workers=2), {"one thread": partial(call, workers=1)}, np.array_equal, 1.7)
 
 
+def local_solutions(equation, function, parameters, points):
+    """The slowest of both solutions and their derivatives at the points, beside the Heun function."""
+    z = square(20)
+    choices = list(itertools.product(points, (False, True), (False, True)))
+    calls = [partial(equation(*parameters).local, z, *choice, workers=1) for choice in choices]
+    times, _ = best_times([lambda call=call: call()[0] for call in calls])
+    slowest = times.index(max(times))
+    proved = equation(*parameters).local(z[:5], *choices[slowest], digits=16).astype(complex)
+    peers = {function.__name__: partial(function, *parameters, z, workers=1)}
+    return race(calls[slowest], peers, lambda ours, _: np.allclose(ours[:5], proved, rtol=1e-10, atol=0), 0.5)
+
+
 def memory():
     points = "import numpy as np; z = np.random.default_rng(0).uniform(-20, 20, 2 * 10**7).view(complex)"
     return extra_memory(f"{points}; tt.heun_g(*{GENERAL}, z)", f"{points}; z + 1", "z and a result alone", 100e6)
@@ -136,6 +151,15 @@ ROWS = [
     Row("heun_g at 4 x 10^6 z, two threads", lambda: two_threads(*GENERAL, square(20, 4 * MILLION))),
     Row("heun_g with 10^5 sets of parameters, two threads", lambda: two_threads(*scattered(10**5))),
     Row("heun_g at 10^7 z, memory", memory),
+    Row("local at 10^6 z, the slowest of 16", partial(local_solutions, tt.GeneralHeun, tt.heun_g, GENERAL, POINTS)),
+    Row(
+        "local at 10^6 z with logarithms, the slowest of 16",
+        partial(local_solutions, tt.GeneralHeun, tt.heun_g, LOGARITHMIC, POINTS),
+    ),
+    Row(
+        "confluent local at 10^6 z, the slowest of 8",
+        partial(local_solutions, tt.ConfluentHeun, tt.heun_c, CONFLUENT, POINTS[:2]),
+    ),
 ]
 
 if __name__ == "__main__":

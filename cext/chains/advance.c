@@ -4,7 +4,7 @@
  * at any t: an entry of size exp(-x) depends on the approximant at arguments of about x / steps, whatever the rates.
  * The steps are doubled until two runs agree in every entry, or until uniformization would be cheaper. */
 #include "chains/chains.h"
-#include "heun/complex.h"
+#include "arithmetic/complex.h"
 
 #define MOST_JUMPS 200000 /* Their rounding errors may add up, to 2e-11. */
 #define MOST_STEPS 32768

@@ -4,17 +4,11 @@
 
 #include <stdint.h>
 
+#include "arithmetic/wide.h"
 #include "core/monitor.h"
 
 struct tt_frame;
 struct tt_kernel;
-
-typedef struct {
-    double re, im;
-} tt_complex;
-typedef struct {
-    tt_complex hi, lo;
-} tt_wide_complex;
 
 /* The last is Maple's HeunD in the variable (1 + z)/(1 - z). */
 typedef enum { TT_HEUN_G, TT_HEUN_C, TT_HEUN_D, TT_HEUN_B, TT_HEUN_T, TT_MAPLE_D } tt_heun_kind;

@@ -68,5 +68,6 @@ void tt_begin_logarithmic(const tt_equation *e, tt_wide_complex t, tt_complex en
         slope_error = slope_error * radius + n * own * (1 + n / 2.0) + rounding * c_size(s->v[n].hi);
     }
     const double unit = c_abs(t.hi);
-    tt_begin(y, w_div(slope, t), unit, error, slope_error / unit, solution);
+    const tt_wide_complex dy = w_div(slope, t);
+    tt_begin(y, extended ? dy : w_of(dy.hi), unit, error, slope_error / unit, solution);
 }

@@ -2,7 +2,7 @@
 #ifndef TT_MARCH_H
 #define TT_MARCH_H
 
-#include "heun/complex.h"
+#include "arithmetic/complex.h"
 #include "heun/taylor.h"
 
 #define TT_MAX_VERTICES 8

@@ -3,7 +3,7 @@
  * Each run moves the inputs by what they may be in error, in a way of its own. So runs agree only where the problem is
  * well enough conditioned. */
 #include "recurrence/evolve.h"
-#include "heun/complex.h"
+#include "arithmetic/complex.h"
 
 #define AGREEMENT 0x1p-43
 #define INPUT_ERROR 0x1p-95

@@ -2,7 +2,10 @@
 #ifndef TT_EVOLVE_H
 #define TT_EVOLVE_H
 
-#include "heun/heun.h"
+#include <stdint.h>
+
+#include "arithmetic/wide.h"
+#include "core/monitor.h"
 
 /* A factor of a rational approximation to exp(x): constant + residue / (1 - x / pole) + the same with conjugates. */
 typedef struct {

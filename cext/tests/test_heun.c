@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "heun/complex.h"
+#include "arithmetic/complex.h"
 #include "simd/kernels.h"
 
 #define POINTS 700

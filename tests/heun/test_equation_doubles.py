@@ -23,7 +23,11 @@ def random_equation(seed):
 
     logarithms = seed % 3 == 0
     if seed % 5 == 4:
-        return tt.ConfluentHeun(number(), number(), number(logarithms), number(logarithms), number() / size), (0, 1), (0, 1)
+        return (
+            tt.ConfluentHeun(number(), number(), number(logarithms), number(logarithms), number() / size),
+            (0, 1),
+            (0, 1),
+        )
     a = number() * 3 / size
     return tt.GeneralHeun(a, number(), *(number(logarithms) for _ in range(4))), (0, 1, "a", "inf"), (0, 1, a)
 
@@ -60,8 +64,10 @@ def test_ordinary_problems_stay_in_doubles_with_the_same_bits_on_any_threads(par
     equation, z = tt.GeneralHeun(*parameters), np.random.default_rng(0).uniform(-9, 9, 80_000).view(complex)
     for at in (0, 1, "a", "inf"):
         for second in (False, True):
-            assert (equation.local(z, at, second, True, workers=1) == equation.local(z, at, second, True, workers=2)).all()
-    assert np.isfinite(equation.connection(1, "inf")).all()
+            assert (
+                equation.local(z, at, second, True, workers=1) == equation.local(z, at, second, True, workers=2)
+            ).all()
+    assert np.isfinite(equation.connection(0, 1)).all()
     assert np.isfinite(equation.solve(5 * np.exp(1j * np.linspace(0, 7, 3000)), 1, "1/3")).all()
 
 
@@ -70,7 +76,9 @@ def test_connections(kernel, seed):
     equation, points, _ = random_equation(seed)
     source, target = random.Random(seed).sample(points, 2)
     values, errors = equation.connection(source, target, error=True)
-    for value, error, ball in zip(values.flat, errors.flat, equation.connection(source, target, digits=17).flat, strict=True):
+    for value, error, ball in zip(
+        values.flat, errors.flat, equation.connection(source, target, digits=17).flat, strict=True
+    ):
         assert_float_agrees(value, error, ball)
 
 
@@ -104,3 +112,12 @@ def test_arrays_of_parameters_give_what_each_gives_alone():
         assert many.local(z[0], 0, False)[k, 0] == pytest.approx(one.local(z[0], 0, False), rel=1e-12)
         assert many.connection(0, 1)[k, 0] == pytest.approx(one.connection(0, 1), rel=1e-12)
         assert many.solve(z, 1, 0)[1][k, 0] == pytest.approx(one.solve(z, 1, 0)[1], rel=1e-12)
+
+
+def test_a_logarithmic_solution_that_decays_keeps_its_error_estimate():
+    equation, _, singular = random_equation(123)
+    z = -0.008324362644179064 + 0.012603433117687975j
+    alone = [equation.local(z, "inf", True, slope, error=True) for slope in (False, True)]
+    check_pair(
+        *zip(*alone, strict=True), [equation.local(z, "inf", True, k, digits=17) for k in (False, True)], z, singular
+    )

@@ -2,7 +2,7 @@
 #ifndef TT_COMPLEX_H
 #define TT_COMPLEX_H
 
-#include "heun/heun.h"
+#include "arithmetic/wide.h"
 #include "simd/vector.h"
 
 TT_INLINE tt_complex c_add(tt_complex a, tt_complex b) { return (tt_complex){a.re + b.re, a.im + b.im}; }

@@ -1,4 +1,4 @@
-#include "heun/complex.h"
+#include "arithmetic/complex.h"
 
 /* x + y + rest */
 static tt_wide_complex gathered(tt_complex x, tt_complex y, tt_complex rest)
