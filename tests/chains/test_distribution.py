@@ -313,3 +313,15 @@ def test_slow_modes_agree_with_doubles(up, down):
     np.testing.assert_allclose(
         chain.distribution(3000, 7, digits=15).astype(float), chain.distribution(3000, 7), 1e-10, 1e-280
     )
+
+
+@pytest.mark.parametrize("t", ["1/4", 10, 10**9])
+@pytest.mark.parametrize(("up", "down", "step"), [(0, "n", 1), ("N-n", 0, -1)])
+def test_independent_deaths_are_binomial_at_any_time(up, down, step, t):
+    N = 120
+    p = tt.BirthDeath(up, down, N).distribution(t, N if step > 0 else 0, digits=20)[::step]
+    with flint.ctx.workprec(4000):
+        alive = (-flint.arb(flint.fmpq(t))).exp()
+        for n, ball in enumerate(p):
+            assert ball.overlaps(math.comb(N, n) * alive**n * (1 - alive) ** (N - n))
+            assert ball.rad() < ball * 1e-20

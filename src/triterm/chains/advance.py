@@ -1,10 +1,10 @@
-"""p(t) = exp(t A) p in balls: by uniformization, squaring, a contour integral or slow modes, whichever is cheapest.
+"""p(t) = exp(t A) p in balls: by uniformization, squaring, a contour integral or modes, whichever is cheapest.
 
 edges is (up_0, down_1, up_1, ...), each exactly zero or positive. The choice is a heuristic; each method is a proof.
 """
 
 import math
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import mul
 
 from flint import arb, arb_mat, ctx
@@ -12,7 +12,7 @@ from flint import arb, arb_mat, ctx
 from triterm.arithmetic.errors import TooCostlyError, UndecidedError
 from triterm.arithmetic.numbers import binary_exponent, power_of_two
 from triterm.arithmetic.precision import working_precision
-from triterm.arithmetic.progress import report
+from triterm.arithmetic.progress import report, tracked
 from triterm.chains.contour import Contour
 from triterm.recurrence.exponential import Banded, slow_modes
 
@@ -65,6 +65,9 @@ def _cheapest(
     # Squaring has relative errors, and so does not need the precision that tiny entries make the contour ask for.
     squaring_bits = min(ctx.prec, bits + ctx.prec**2 // 16384 + 32) + 2 * doublings
     by_squaring = 6e-8 * (doublings + 2 * math.sqrt(squaring_bits)) * size**3 * (1 + (squaring_bits / 300) ** 1.6)
+    by_stages = 1e-6 * size**2 * (1 + (ctx.prec / 1500) ** 1.6)
+    if by_stages < min(by_jumps, by_squaring, _MOST_SECONDS) and (result := _one_way(edges, p)):
+        return result
     contour = Contour(edges, p) if min(by_jumps, by_squaring) > 0.05 else None
     # Once the precision has had to rise, the contour is likely to need more passes still.
     by_contour = contour.seconds * min(max(ctx.prec / (bits + 64), 1), 8) if contour else math.inf
@@ -79,6 +82,26 @@ def _cheapest(
         return _uniformized(edges, p, pace, reached, negligible)
     with working_precision(squaring_bits):
         return _squared(edges, p, pace)
+
+
+def _one_way(edges: list[arb], p: list[arb]) -> list[arb] | None:
+    """P_n as a sum of exp(-rate_k) over k <= n, if the chain moves one way only and its rates are well apart."""
+    if not all(down.is_zero() for down in edges[1::2]):
+        mirrored = _one_way(edges[::-1], p[::-1]) if all(up.is_zero() for up in edges[::2]) else None
+        return mirrored and mirrored[::-1]
+    rates = [*edges[::2], arb(0)]
+    # The terms cancel, which would magnify the radii of wide input balls, and without bound for close rates.
+    if any(not x.is_exact() and x.rel_accuracy_bits() < ctx.prec - 32 for x in rates + p):
+        return None
+    if not all(b - a > 0.125 for a, b in pairwise(sorted(rates, key=arb.mid))):
+        return None
+    decays, result = [(-rate).exp() for rate in rates], []
+    shares: list[arb] = []
+    for n in tracked(range(len(p)), "states"):
+        shares = [rates[n - 1] * share / (rates[n] - rate) for share, rate in zip(shares, rates, strict=False)]
+        shares.append(p[n] - sum(shares))
+        result.append(sum(map(mul, shares, decays), arb(0)))
+    return result
 
 
 def _by_slow_modes(edges: list[arb], p: list[arb], seconds: float) -> list[arb] | None:

@@ -1,6 +1,6 @@
 """Eigenvectors of a matrix that is its own mirror image, from the halves that its even and its odd vectors solve.
 
-Such a matrix has pairs of eigenvalues that doubles cannot tell apart, as a double well does. Each half has one of a pair.
+Such a matrix has pairs of eigenvalues that doubles cannot tell apart, as a double well does. Each half has one of two.
 """
 
 from collections.abc import Callable
