@@ -25,9 +25,11 @@ def meeting_point(a: Any) -> Any:
     if side == 0:
         return Gaussian(fmpq(1, 2), fmpq(1, 2))
     centre = midpoint(a)
-    # About the centre of the inscribed circle: each corner is weighted by the length of the side that it faces.
-    u, v = (fmpq(2) ** binary_exponent(to_ball(length)) for length in (centre - 1, centre))
-    z = (v + 2 * centre) / (u + v + 2)
+    # On the median of the shortest side, and so near that side that no corner is nearer than a quarter of its length.
+    corners = (fmpq(0), fmpq(1), centre), (fmpq(1), centre, fmpq(0)), (centre, fmpq(0), fmpq(1))
+    p, q, r = min(corners, key=lambda each: abs(to_ball(each[0] - each[1])).mid())
+    foot = (p + q) / 2
+    z = foot + (r - foot) * fmpq(2) ** (binary_exponent(to_ball((p - q) / (r - foot))) - 4)
     for p, q in ((0, 1), (1, a), (a, 0)):
         if sign(real(q - p) * imag(z - p) - imag(q - p) * real(z - p), _STRADDLES) != side:
             raise UndecidedError(_STRADDLES)
