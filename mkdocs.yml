@@ -10,6 +10,7 @@ nav:
   - Accuracy: accuracy.md
   - Infinite recurrences: infinite.md
   - Heun functions: heun.md
+  - Heun equations: equations.md
   - Command line: cli.md
   - Threads, Numba and clusters: parallel.md
   - C and Cython: embedding.md
