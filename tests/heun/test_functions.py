@@ -302,3 +302,11 @@ def test_bad_arguments_are_named():
         tt.heun_c(1, 2, 3, 4, 5, np.nan, digits=10)
     with pytest.raises(ValueError, match="digits="):
         tt.heun_c(1, 2, 3, 4, 5, 0.5, exact=True)
+
+
+@pytest.mark.parametrize("place", range(7))
+def test_an_argument_that_is_not_finite_at_the_first_precision(place):
+    arguments = ["3", "1/3", "1/2", "5/4", "2/3", "1/5", "-3/2"]
+    expected = tt.heun_g(*arguments, digits=20)
+    arguments[place] += " * 1e-100 / (exp(1e-100) - 1)"  # This factor is 1 - 5e-101.
+    assert tt.heun_g(*arguments, digits=10).overlaps(expected)

@@ -168,3 +168,33 @@ def test_a_long_oscillation_in_balls_is_a_sum_of_sines(t, monkeypatch):
         true = sum(a.sin() * (8 * a).sin() * flint.acb(0, t * (2 * a.cos() - 3)).exp() for a in angles) * 2 / (size + 1)
         assert ball.contains(true)
     assert_tight(ball, 20)
+
+
+NEARLY_ONE = "(1e-100/(exp(1e-100) - 1))"  # 1 - 5e-101, whose ball is not finite below 333 bits.
+
+
+@pytest.mark.parametrize("place", ["Q", "start", "t"])
+def test_an_input_that_needs_more_precision_to_be_finite_still_counts(place):
+    def evolved(one, **mode):
+        given = {"Q": "0", "start": "1", "t": "1"}
+        given[place] = {"Q": "-400", "start": "1e100", "t": "1"}[place] + f" * {one}"
+        recurrence = tt.Recurrence(-1, [0] * 59 + [given["Q"]], 1)
+        return recurrence.evolve(given["t"], [1] * 59 + [given["start"]], **mode)
+
+    # The last row is further from the first than the series of the other rows alone would reach.
+    for ball, expected in zip(evolved(NEARLY_ONE, digits=5), evolved("1", digits=20), strict=True):
+        assert ball.overlaps(expected)
+
+
+def test_an_unbounded_input_ball_gives_no_entry():
+    recurrence = tt.Recurrence(-1, "1 / (49 - j + a)", 1, params={"a": flint.arb(0, 0.5)})
+    with pytest.raises(tt.PrecisionError, match="could not be bounded") as caught:
+        recurrence.evolve(1, [1] * 50, digits=5)
+    assert caught.value.enclosure is None
+
+
+def test_such_an_input_serves_in_other_calls_too():
+    assert tt.BirthDeath(1, 1, N=1).mean_first_passage([NEARLY_ONE, 0], 1, digits=10).contains(1)
+    assert tt.Recurrence(1, f"3 * {NEARLY_ONE}", 1).continued_fraction() == pytest.approx((3 - 5**0.5) / 2)
+    assert tt.Recurrence("j+1", f"j * {NEARLY_ONE}", "1/4").eigenvalues(index=1) == pytest.approx(0.75)
+    assert tt.GeneralHeun(NEARLY_ONE, 1, 1, 1, 1, 1).a.overlaps(flint.arb(1, 1e-99))

@@ -72,6 +72,9 @@ def best_value(formula: Formula) -> Any:
     try:
         return compute(task, Mode(exact=True))
     except NotRationalError:
-        with working_precision(200):
-            fields = (BallField(task.shape, lane, task.is_complex) for lane in range(task.lanes))
-            return np.fromiter((field.value(formula) for field in fields), object).reshape(task.shape)[()]
+        try:
+            with working_precision(200):
+                fields = (BallField(task.shape, lane, task.is_complex) for lane in range(task.lanes))
+                return np.fromiter((field.value(formula) for field in fields), object).reshape(task.shape)[()]
+        except UndecidedError:
+            return compute(task, Mode(digits=50))

@@ -169,8 +169,17 @@ class NumericField(ExactField):
         return self.evaluate(formula.args[0], rows)
 
 
+def _bounded(value: Any) -> Any:
+    if isinstance(value, Ball) and not value.is_finite():
+        raise UndecidedError("an input could not be bounded; a divisor may be zero")
+    return value
+
+
 class BallField(ExactField):
-    """Balls at the current precision. Rational parts of a formula are done exactly, so that their zeros are exact."""
+    """Balls at the current precision. Rational parts of a formula are done exactly, so that their zeros are exact.
+
+    Every value is finite. Proofs rely on that, as a NaN would drop out of a comparison or a maximum unseen.
+    """
 
     def number(self, value: Any) -> Any:
         if isinstance(value, fmpq_poly):
@@ -181,7 +190,10 @@ class BallField(ExactField):
         return to_ball(value)
 
     def apply(self, name: str, args: tuple[Any, ...]) -> Any:
-        return functions.apply(name, args, True, self.allow_complex)
+        return _bounded(functions.apply(name, args, True, self.allow_complex))
+
+    def divide(self, a: Any, b: Any) -> Any:
+        return _bounded(functions.divide(a, b))
 
     def pi(self) -> Any:
         return arb.pi()

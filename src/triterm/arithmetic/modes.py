@@ -16,6 +16,7 @@ from triterm.arithmetic.errors import (
     NoValueError,
     PrecisionError,
     TooCostlyError,
+    UndecidedError,
     shown,
     warn,
 )
@@ -225,6 +226,8 @@ def _floats(task: Task, mode: Mode, scaled: bool) -> Any:
     except ComplexFound:
         task.is_complex = True
         estimate = task.floats(mode, scaled)
+    except UndecidedError:  # Only the precision loop can settle it.
+        estimate = task.blank()
     if scaled and estimate.exponent is None:
         estimate.exponent = np.zeros(estimate.value.shape, np.int64)
     if task.count and estimate.doubtful.any():

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from triterm.arithmetic.constants import check_range
 from triterm.arithmetic.errors import NotRationalError, UndecidedError, shown
 from triterm.arithmetic.fields import BallField, ExactField
-from triterm.arithmetic.formula import ONE, SYMBOLIC, Formula
+from triterm.arithmetic.formula import INEXACT, ONE, SYMBOLIC, Formula
 from triterm.arithmetic.inputs import coefficient, flattened, is_array
 from triterm.arithmetic.limits import integer
 from triterm.arithmetic.precision import working_precision
@@ -63,13 +63,19 @@ class Start:
         array = self.formula.args[0].data.array
         if array.dtype != object:
             return float(array.sum())
-        try:
-            with working_precision(64):
-                return float(sum(BallField((), 0, False).values(self.formula, range(self.size))))
-        except NotRationalError:
-            if not self.formula.traits & SYMBOLIC:
-                raise
-            return 1.0
+        for bits in (64, 512, 4096):
+            try:
+                with working_precision(bits):
+                    total: Any = sum(BallField((), 0, False).values(self.formula, range(self.size)))
+            except UndecidedError:
+                continue
+            except NotRationalError:
+                if not self.formula.traits & SYMBOLIC:
+                    raise
+                return 1.0
+            if total.rad() < _SUM_TOLERANCE or self.formula.traits & INEXACT:
+                return float(total)
+        raise ValueError("start has an entry that could not be bounded; a divisor may be zero")
 
     def doubles(self, rounded: bool) -> NDArray[np.float64] | None:
         """rounded lets a weight underflow."""
