@@ -1,6 +1,6 @@
 """A sweep of proved relaxation times on a Dask cluster. Needs dask[distributed].
 
-Usage: python examples/dask_sweep.py [SCHEDULER]. Without an address it starts two workers on this machine.
+Usage: python examples/dask_sweep.py [SCHEDULER]. Without an address it starts two local workers.
 """
 
 import sys
