@@ -1,7 +1,9 @@
 """evolve, against closed forms and mpmath's matrix exponential."""
 
+import _thread
 import math
 import random
+import threading
 from fractions import Fraction
 
 import flint
@@ -198,3 +200,27 @@ def test_such_an_input_serves_in_other_calls_too():
     assert tt.Recurrence(1, f"3 * {NEARLY_ONE}", 1).continued_fraction() == pytest.approx((3 - 5**0.5) / 2)
     assert tt.Recurrence("j+1", f"j * {NEARLY_ONE}", "1/4").eigenvalues(index=1) == pytest.approx(0.75)
     assert tt.GeneralHeun(NEARLY_ONE, 1, 1, 1, 1, 1).a.overlaps(flint.arb(1, 1e-99))
+
+
+def test_ctrl_c_does_not_wait_for_lapack(monkeypatch):
+    released, ended = threading.Event(), threading.Event()
+
+    def eigh(matrix):
+        _thread.interrupt_main()
+        released.wait(10)
+        ended.set()
+
+    monkeypatch.setattr(np.linalg, "eigh", eigh)
+    with pytest.raises(KeyboardInterrupt):
+        tt.Recurrence(1, 2, 1).evolve(1e6j, np.eye(200)[0])
+    assert not ended.is_set()
+    released.set()
+
+
+def test_uncoupled_blocks_evolve_alone():
+    balls = tt.Recurrence([1] + [0] * 299, [0, 0, *range(2, 300)], [0, 1] + [0] * 298).evolve(
+        1e6j, [1] * 300, digits=20
+    )
+    with flint.ctx.workprec(300):
+        for ball, level in zip(balls, [-1, -1, *range(2, 300)], strict=True):
+            assert ball.contains(flint.acb(0, -(10**6) * level).exp()) and ball.rad() < 1e-20

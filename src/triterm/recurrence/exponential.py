@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import mul
 from typing import Any
 
@@ -46,9 +46,17 @@ class Banded:
 
 
 def enclose_exponential(X: Banded, v: list[Any]) -> list[Any]:
+    cuts = [j for j in range(1, len(v)) if is_zero(X.lower[j]) and is_zero(X.upper[j - 1])]
+    blocks = (slice(*ends) for ends in pairwise([0, *cuts, len(v)]))
+    return [entry for b in blocks for entry in _in_block(Banded(X.lower[b], X.diagonal[b], X.upper[b]), v[b])]
+
+
+def _in_block(X: Banded, v: list[Any]) -> list[Any]:
     size, reached = len(v), X.reached(v)
     if not any(reached):
         return v
+    if size == 1:
+        return [X.diagonal[0].exp() * v[0]]
     # This shift makes every term of the series positive, if v and the entries beside the diagonal are.
     shift = min(entry.real.mid() for entry in X.diagonal)
     shifted = Banded(X.lower, [entry - shift for entry in X.diagonal], X.upper)

@@ -5,6 +5,7 @@ mechanics. An angle t lam needs lam to more than doubles, so LAPACK's modes are 
 their residuals in double-double.
 """
 
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from triterm.arithmetic.wide import Wide, WideComplex, widen
 Doubles = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
-MOST_STATES = 1500  # LAPACK cannot be interrupted.
+MOST_STATES = 1500  # A product of dense matrices cannot be interrupted.
 _CLUSTER = 2.0**-24  # Of the norm. Between modes that are further apart, the second order is below 2^-56.
 _ROUNDING = 2.0**-53
 
@@ -39,13 +40,25 @@ def _head(z: WideComplex) -> Complexes:
     return head
 
 
+def _eigh(matrix: Doubles) -> tuple[Doubles, Doubles]:
+    """LAPACK is deaf to Ctrl-C, so a large problem gets a thread, which is then left to end by itself."""
+    if len(matrix) < 200:
+        return np.linalg.eigh(matrix)
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(np.linalg.eigh, matrix)
+    pool.shutdown(wait=False)
+    while not future.done():
+        wait([future], 0.1)
+    return future.result()
+
+
 class Modes:
     """The modes of H, and what turns them into those of A."""
 
     def __init__(self, shift: WideComplex, phase: complex, diagonal: Wide, coupling: Wide, D: Complexes) -> None:
         self.shift, self.phase, self.D = shift, phase, D
         size, b = len(D), coupling.hi[:, 0]
-        values, V = np.linalg.eigh(np.diag(diagonal.hi[:, 0]) + np.diag(b, -1))
+        values, V = _eigh(np.diag(diagonal.hi[:, 0]) + np.diag(b, -1))
         self.norm = norm = abs(values).max()
         beside = Wide(np.pad(coupling.planes, ((0, 0), (1, 1), (0, 0))))
         before, after = _exact(beside, slice(-1)), _exact(beside, slice(1, None))
@@ -66,7 +79,7 @@ class Modes:
             if len(group) > 1:
                 block = np.ix_(group, group)
                 offsets = np.diag(values[group] - values[group[0]])
-                self.lo[group], turn = np.linalg.eigh(offsets + (E[block] + E[block].T) / 2)
+                self.lo[group], turn = _eigh(offsets + (E[block] + E[block].T) / 2)
                 V[:, group] = V[:, group] @ turn
                 self.hi[group] = values[group[0]]
                 self.errors[group] += 8 * _ROUNDING * abs(self.lo[group]).max() + 4 * abs(E * S.T)[group].sum()
