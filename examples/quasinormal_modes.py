@@ -66,6 +66,6 @@ if __name__ == "__main__":
     print("  proved  ", schwarzschild().root("w", 0.37 - 0.09j, digits=30).str(30, radius=False))
     print("Kerr, l = m = 2, n = 0")
     w = 0.37 - 0.09j
-    for a in (0.5, 0.7, 0.9):
+    for a in (k / 10 for k in range(1, 10)):  # Small steps, or the search may land on an overtone.
         w = kerr(a, w)
         print(f"  a = {a}  {w:.12f}")

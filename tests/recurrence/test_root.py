@@ -115,6 +115,13 @@ def test_the_example_prints_leavers_modes(capsys):
     assert "proved   0.3736716844180418" in printed
 
 
+def test_the_example_keeps_to_the_fundamental_kerr_mode(capsys):
+    runpy.run_path(EXAMPLE, run_name="__main__")
+    spin, frequency = capsys.readouterr().out.split()[-2:]
+    assert spin == "0.9"
+    assert abs(complex(frequency) - (0.6716 - 0.0649j)) < 1e-4  # The first overtone is 0.6677 - 0.1953i.
+
+
 @pytest.mark.parametrize("k", range(9))
 def test_kerr_modes_by_cook(reference, k):
     row = reference("kerr_modes_cook")["rows"][k]
