@@ -143,6 +143,9 @@ def test_no_terms_is_an_empty_table():
 @pytest.mark.parametrize(
     ("command", "cause"),
     [
+        ("spectrum -N 5 --p 0.3", "name one of: binary-choice, voter"),
+        ("spectrum chain -N 5 --up k --down n", "--set k=NUMBER"),
+        ("spectrum chain -N 5 --up k --down n --set k=1,2", "--set k:"),
         ("nonsense", "nonsense"),
         ("spectrum voter -N 5", "--p"),
         ("spectrum voter -N five --p 0.3", "five"),
@@ -175,6 +178,10 @@ def test_an_error_is_one_line_that_names_the_cause(command, cause):
     (line,) = result.stderr.splitlines()
     assert line.startswith("triterm: error: ")
     assert cause in line.removeprefix("triterm: error: ")
+
+
+def test_a_letter_takes_one_dash_or_two():
+    assert rows("spectrum voter --N 5 -p 0.3") == rows(VOTER)
 
 
 def test_version_and_help():

@@ -35,6 +35,12 @@ def test_a_point_is_exact_as_typed():
     assert abs(Fraction(row["value"]) - 2 / Fraction("2.1") / Fraction("1.41")) <= Fraction(row["radius"]) < 1e-50
 
 
+def test_a_list_of_points():
+    table = rows(f"{CLOSED} --z -5,-12")
+    assert [row["z"] for row in table] == ["-5", "-12"]
+    assert [float(row["value"]) for row in table] == pytest.approx([1 / 9, 1 / 26])
+
+
 def test_the_points_of_a_range_are_exact():
     table = rows(f"{CLOSED} --z -0.82:0 --points 3 --digits 30")
     assert [row["z"] for row in table] == ["-41/50", "-41/100", "0"]

@@ -22,5 +22,8 @@ __all__ = ["main"]
 def main() -> None:
     """Three-term recurrences, spectra, birth-death chains and Heun functions: fast in doubles, proved with --digits.
 
-    Numbers are exact as typed: 0.3 is 3/10.
+    Numbers are exact as typed: 0.3 is 3/10. For example:
+
+    \b
+      triterm spectrum voter -N 1000 --p 0.3 --first 5 --digits 30
     """

@@ -12,7 +12,7 @@ import triterm
 from triterm.arithmetic.gaussian import Gaussian
 from triterm.arithmetic.inputs import naming, scalar
 from triterm.arithmetic.limits import require_memory
-from triterm.cli.options import Keywords, Subject, group_on, number, option
+from triterm.cli.options import Keywords, Subject, group_on, number, option, split
 from triterm.cli.tables import Cell, Table
 
 _POINTS_IN_A_TABLE = 11
@@ -97,7 +97,7 @@ def _draw(heun: _Heun, ax: Any, z: str, points: int | None, prime: bool) -> None
 
 @group_on(
     _FUNCTIONS,
-    option("--z", required=True, metavar="Z|FROM:TO", help="A point, a real range, or two corners of a rectangle."),
+    option("--z", required=True, metavar="LIST|FROM:TO", help="Points with commas, a real range, or two corners."),
     option("--points", type=click.IntRange(2), metavar="COUNT", help="Along each side of a range, with both ends."),
     option("--prime", is_flag=True, help="The derivative with respect to z."),
     draw=_draw,
@@ -112,7 +112,8 @@ def heun(heun: _Heun, keywords: Keywords, z: str, points: int | None, prime: boo
     if ":" not in z:
         if points is not None:
             raise click.UsageError("--points needs a range: --z FROM:TO")
-        return Table({"z": [z.strip()]}, function(*heun.parameters, z, **keywords))
+        given = split(z)
+        return Table({"z": given}, function(*heun.parameters, given if len(given) > 1 else z, **keywords))
 
     ends, points = _ends(z), points or _POINTS_IN_A_TABLE
     first, last = (end if isinstance(end, Gaussian) else Gaussian(end) for end in ends)

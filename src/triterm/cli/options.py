@@ -153,6 +153,15 @@ def command_on(subject: Subject, *options: click.Parameter) -> Callable[[Action]
     return lambda action: command(action.__name__, subject, options, action, inspect.getdoc(action) or "", None)
 
 
+class _Subjects(click.Group):
+    """A group whose options all belong after the name of a subject."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0].startswith("-") and args[0] not in ctx.help_option_names:
+            raise click.UsageError(f"before {args[0]}, name one of: {', '.join(self.commands)}")
+        return super().parse_args(ctx, args)
+
+
 def group_on(
     subjects: Sequence[Subject], *options: click.Parameter, draw: Draw | None = None, noun: str = "MODEL"
 ) -> Callable[[Action], click.Group]:
@@ -161,6 +170,8 @@ def group_on(
     def decorate(action: Action) -> click.Group:
         help = inspect.getdoc(action) or ""
         commands = [command(each.name, each, options, action, f"{each.summary}\n\n{help}", draw) for each in subjects]
-        return click.Group(action.__name__, commands, help=help, subcommand_metavar=f"{noun} [OPTIONS]")
+        return _Subjects(
+            action.__name__, commands, help=help, options_metavar="", subcommand_metavar=f"{noun} [OPTIONS]"
+        )
 
     return decorate

@@ -35,7 +35,10 @@ _MATRIX = Subject(
     "recurrence",
     "Any three-term recurrence, finite or infinite.",
     _matrix,
-    [*RECURRENCE.options, option("-N", type=int, help="The last row.  [default: that of a list -Q, or else none]")],
+    [
+        *RECURRENCE.options,
+        option("-N", "--N", type=int, help="The last row.  [default: that of a list -Q, or else none]"),
+    ],
 )
 
 
@@ -55,7 +58,7 @@ def _draw(source: BirthDeath | _Matrix, ax: Any, first: int | None, index: str |
     draw=_draw,
 )
 def spectrum(source: BirthDeath | _Matrix, keywords: Keywords, first: int | None, index: str | None) -> Table:
-    """The relaxation rates of a chain, or the eigenvalues of a recurrence.
+    """Relaxation rates of a chain, or eigenvalues of a recurrence.
 
     They are those of minus the generator, or of tridiag(-P, Q, -R), ascending: by real part, then by imaginary part.
     """

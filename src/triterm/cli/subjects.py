@@ -19,7 +19,7 @@ RECURRENCE = Subject(
     ],
 )
 
-_AGENTS = option("-N", type=int, required=True, help="The number of agents; the states are 0..N.")
+_AGENTS = option("-N", "--N", type=int, required=True, help="The number of agents; the states are 0..N.")
 
 MODELS = [
     Subject(
@@ -39,14 +39,17 @@ MODELS = [
         "voter",
         "The vacillating voter model.",
         triterm.VacillatingVoter,
-        [_AGENTS, number("--p", "The probability of a spontaneous change.")],
+        [
+            _AGENTS,
+            option("-p", "--p", required=True, metavar="NUMBER", help="The probability of a spontaneous change."),
+        ],
     ),
     Subject(
         "chain",
         "Any birth-death chain, from its rates.",
         triterm.BirthDeath,
         [
-            option("-N", type=int, help="The last state. Not needed where a rate is a list."),
+            option("-N", "--N", type=int, help="The last state. Not needed where a rate is a list."),
             coefficient("--up", "The rate from n to n+1: an expression in n and N, or a list with commas."),
             coefficient("--down", "The rate from n to n-1, likewise."),
             PARAMS,

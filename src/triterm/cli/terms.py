@@ -27,6 +27,8 @@ def terms(
         keywords["initial"] = tuple(split(initial))
     if index is not None and n is None and not scaled:
         return Table({"index": [index]}, recurrence.term(index, **keywords))
+    if n is None and index is None:
+        raise click.UsageError("give -n COUNT for the first terms, or --index I for one")
     if n is None or index is not None:
         raise click.UsageError("give either -n, with or without --scaled, or --index")
     if not scaled:
