@@ -144,7 +144,7 @@ def test_no_terms_is_an_empty_table():
     ("command", "cause"),
     [
         ("spectrum -N 5 --p 0.3", "name one of: binary-choice, voter"),
-        ("spectrum chain -N 5 --up k --down n", "--set k=NUMBER"),
+        ("spectrum chain -N 5 --up k --down n", "--set NAME=NUMBER"),
         ("spectrum chain -N 5 --up k --down n --set k=1,2", "--set k:"),
         ("nonsense", "nonsense"),
         ("spectrum voter -N 5", "--p"),

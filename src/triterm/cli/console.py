@@ -62,7 +62,7 @@ def _say(kind: str, message: str) -> None:
     message = re.sub(r"\b(digits|workers)=", r"--\1 ", message)
     message = re.sub(r"(--digits) (?=[.,;)])", r"\1", message)
     message = re.sub(r"params\['(\w+)'\]", r"--set \1", message)
-    message = re.sub(r"^((?:[RQP]|up|down): unknown name '(\w+)'.*)", r"\1; --set \2=NUMBER gives it a value", message)
+    message = re.sub(r"^(?:[RQP]|up|down): unknown name .*", r"\g<0>; a parameter needs --set NAME=NUMBER", message)
     message = message.replace("distribution(inf, start)", "triterm evolve --t inf --start STATE")
     click.echo(f"triterm: {kind}: {' '.join(message.split())}", err=True)
 
