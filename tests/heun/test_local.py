@@ -110,6 +110,15 @@ def test_real_input_gives_real_output(at, real, not_real):
 
 def test_an_elementary_solution_is_real_beyond_a_point_where_it_is_regular():
     check(lambda **mode: tt.ConfluentHeun("-1/2", "1/2", "-1/2", 1, 1).local(2, **mode), arb(-2).exp())
+    check(lambda **mode: tt.heun_c("-1/2", "1/2", "-1/2", 1, 1, 2, **mode), arb(-2).exp())
+
+
+@pytest.mark.parametrize("a", ["1+2i", "1-2i", "1+i/100"])
+@pytest.mark.parametrize("z", [4 + 0j, complex(4, -0.0)])
+def test_two_singular_points_abreast_of_the_line(a, z):
+    parameters = (a, *GENERAL["real"][1:])
+    beside = tt.heun_g(*parameters, complex(4, math.copysign(1e-60, z.imag)), digits=40)
+    check(lambda **mode: tt.heun_g(*parameters, z, **mode), beside)
 
 
 def test_limits_at_the_singular_points():

@@ -120,10 +120,7 @@ class LocalSolution:
         t = self.variable(z)[0]
         if not (t >= 0 or closed.whole(self.rho) is not None):
             return False
-        if self.w.polynomial is not None or self.w.is_real(t):
-            return True
-        form = self.w.elementary
-        return form is not None and all(t / s <= 1 or closed.whole(rho) is not None for s, rho in form.powers)
+        return self.w.polynomial is not None or self.w.is_real(t)
 
 
 class LocalValues(Task):

@@ -42,11 +42,11 @@ def along_ray(z: Any, singular: list[Any], below: bool) -> list[Any]:
         for x, y, side in passed
     ]
     vertices = []
-    for x, _, side in passed:
-        needs = [
-            side * v + m - abs(x - u) for (u, v, other), m in zip(passed, clearances, strict=True) if other == side
-        ]
-        vertices.append((x, side * max(0, *needs)))
+    for x in sorted({x for x, _, _ in passed}):
+        # A vertex keeps clear of the points on both sides. By the clearances, only one side can push it off the line.
+        needs = [(side * v + m - abs(x - u), side) for (u, v, side), m in zip(passed, clearances, strict=True)]
+        need, side = max(needs)
+        vertices.append((x, side * max(0, need)))
     # The class of such a graph is fixed by the side on which it passes each point, so this check is the proof.
     if not all(side * (height - y) > 0 for x, y, side in passed for u, height in vertices if u == x):
         raise UndecidedError(_STRADDLES)

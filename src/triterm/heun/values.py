@@ -112,14 +112,17 @@ class Solution:
         return solver.regular(polygon, self.rows) if self.from_singular else solver.transition(polygon)[0]
 
     def is_real(self, z: Any) -> bool:
-        """Whether a real equation is single-valued about each singular point that a real z lies beyond."""
+        """Whether a real equation, or its solution, is single-valued about each singular point before a real z."""
         passed = [s for s in self.singular if not (z - self.start) / (s - self.start) <= 1]
-        return all(
+        if all(
             self.operator.exact
             and self.operator.is_regular(s)
             and closed.is_apparent(self.operator.local(s, singular=True))
             for s in passed
-        )
+        ):
+            return True
+        form = self.elementary
+        return form is not None and all(closed.whole(rho) is not None for s, rho in form.powers if s in passed)
 
 
 def _halves(z: Any) -> list[Any]:
