@@ -114,8 +114,10 @@ static tt_outcome judge(const tt_equation *e, tt_wide_complex t, int sides, cons
     tt_relative_errors(s, &along, &across);
     const double w_error = across * slope * s->unit + along * w, slope_error = across * w / s->unit + along * slope;
     const double error = derivative ? (c_abs(pull.hi) * w_error + slope_error) * c_abs(rate) : w_error;
-    return tt_verdict(value, error * c_abs(power) + 0x1p-50 * c_abs(value),
-                      tt_promised_scale(e, t.hi, y, dy, derivative), s->exponent + exponent, result);
+    const double scale = tt_promised_scale(e, t.hi, y, dy, derivative);
+    const double blur = e->inexact ? 0x1p-90 * c_abs(t.hi) / tt_clearance(e, t.hi, 0) : 0;
+    return tt_verdict(value, error * c_abs(power) + 0x1p-50 * c_abs(value) + blur * scale, scale,
+                      s->exponent + exponent, result);
 }
 
 tt_outcome tt_local_point(tt_worker *worker, const tt_equation *e, tt_wide_complex z, int derivative,

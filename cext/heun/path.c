@@ -48,12 +48,14 @@ int tt_route(const tt_equation *e, tt_complex z, int sides, tt_complex vertices[
     if (e->start != 0) return around_the_origin(z, sides, vertices);
     const double length = c_abs(z);
     const tt_complex along = c_scale(z, 1 / length);
+    /* A frame counts the inexactness of its t as an error of its own, and so may go nearer to a singular point. */
+    const double nearest = !e->inexact ? 0x1p-46 : e->frame ? 0x1p-44 : TT_INEXACT_MARGIN;
     tt_complex place[2];
     double side[2];
     int near = 0, detours = 0;
     for (int i = 1; i < e->roots; i++) {
         const tt_complex root = e->root[i].hi, at = c_mul(root, c_conj(along));
-        if (c_abs(c_sub(z, root)) < (e->inexact ? TT_INEXACT_MARGIN : 0x1p-46) * c_size(root)) return 0;
+        if (c_abs(c_sub(z, root)) < nearest * c_size(root)) return 0;
         if (!(fabs(at.im) < at.re && at.re < length)) continue;
         const int before = root.im != 0 ? sides & TT_BEFORE : (sides & TT_BELOW) == (root.re > 0);
         place[near] = at, side[near++] = before ? -1 : 1;

@@ -121,3 +121,14 @@ def test_a_logarithmic_solution_that_decays_keeps_its_error_estimate():
     check_pair(
         *zip(*alone, strict=True), [equation.local(z, "inf", True, k, digits=17) for k in (False, True)], z, singular
     )
+
+
+@pytest.mark.parametrize(
+    ("at", "point"), [(1, 0), (1, GENERIC[0]), ("a", 0), ("a", 1), ("inf", 1), ("inf", GENERIC[0])]
+)
+def test_doubles_reach_close_to_the_other_singular_points(at, point, no_balls):
+    equation = tt.GeneralHeun(*GENERIC)
+    for z in (point + 1e-6j, point + (3 - 1j) * 1e-12):
+        alone = [equation.local(z, at, True, slope, error=True) for slope in (False, True)]
+        balls = [equation.local(z, at, True, slope, digits=17) for slope in (False, True)]
+        check_pair(*zip(*alone, strict=True), balls, z, (0, 1, GENERIC[0]))
