@@ -57,7 +57,7 @@ class Start:
         check_range(self.formula)
         total = self._rough_sum()
         if not abs(total - 1) <= _SUM_TOLERANCE:
-            raise ValueError(f"start must sum to 1, not {total:.9g}")
+            raise ValueError(f"start must sum to 1, not {total:.9g}: a sequence is one distribution over the states")
 
     def _rough_sum(self) -> float:
         array = self.formula.args[0].data.array
