@@ -169,20 +169,20 @@ static tt_status levels(const tt_levels_job *job, const tt_monitor *monitor)
     double *work = malloc((size_t)rows * LEVEL_ROW * sizeof *work);
     if (!work) return TT_NO_MEMORY;
     double indices[VEC_WIDTH], x[VEC_WIDTH], errors[VEC_WIDTH], older[VEC_WIDTH], oldest[VEC_WIDTH];
-    int64_t matrices[VEC_WIDTH], places[VEC_WIDTH], matrix = 0, position = 0, unwatched = 0;
+    int64_t matrices[VEC_WIDTH], places[VEC_WIDTH], matrix = 0, wanted = 0, unwatched = 0;
     for (int k = 0; k < VEC_WIDTH; k++) x[k] = older[k] = oldest[k] = NAN;
     vec scale = v_set(0);
     tt_status status = TT_OK;
     /* In a sweep over a parameter, a parabola through a lane's last three results is a good guess at its next. */
     for (int64_t first = 0; first < total && status == TT_OK; first += VEC_WIDTH) {
         for (int k = 0; k < VEC_WIDTH; k++) {
-            indices[k] = (double)job->indices[position];
-            places[k] = matrix * job->count + position;
+            indices[k] = (double)job->indices[wanted];
+            places[k] = matrix * job->count + wanted;
             matrices[k] = matrix;
             const double guess = 3 * (x[k] - older[k]) + oldest[k];
             oldest[k] = older[k], older[k] = x[k];
             if (guess == guess) x[k] = guess;
-            if (first + k + 1 < total && ++matrix == job->matrices) matrix = 0, position++;
+            if (first + k + 1 < total && ++matrix == job->matrices) matrix = 0, wanted++;
         }
         if (!first || job->matrices > 1) {
             scale = level_fill(work, rows, job->planes[0], matrices);

@@ -3,6 +3,7 @@
 import _thread
 import math
 import random
+import signal
 import threading
 from fractions import Fraction
 
@@ -202,7 +203,9 @@ def test_such_an_input_serves_in_other_calls_too():
     assert tt.GeneralHeun(NEARLY_ONE, 1, 1, 1, 1, 1).a.overlaps(flint.arb(1, 1e-99))
 
 
-def test_ctrl_c_does_not_wait_for_lapack(monkeypatch):
+def test_ctrl_c_does_not_wait_for_lapack(monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     released, ended = threading.Event(), threading.Event()
 
     def eigh(matrix):
