@@ -67,7 +67,10 @@ static double expand_in_frame(const tt_equation *e, const tt_solution *s, const 
     unit = c_scale(unit, ldexp(1, (int)exponent));
     cell->other = c_mul(terms[0], unit);
     const tt_complex dy = c_mul(c_mul(terms[1], unit), c_scale(tt_frame_rate(f, centre), 1 / side));
-    double sizes[2], spread = 1, moves = 0;
+    double sizes[2], spread = 1, moves = 0, least = c_abs(terms[0]);
+    power = radius;
+    for (int n = 1; n <= FRAME_TERMS; n++, power *= radius) least -= c_size(terms[n]) * power;
+    least = fmax(least, 0) * c_abs(unit); /* |y| is at least this in the square, and so is the scale of y and of y'. */
     for (int i = 0; i < 2; i++)
         sizes[i] = derivative ? basis[1][i] * factor[0] + basis[0][i] * factor[1] : basis[0][i] * factor[0];
     if (derivative) {
@@ -86,8 +89,11 @@ static double expand_in_frame(const tt_equation *e, const tt_solution *s, const 
     for (int n = 1; n < cell->terms; n++, power *= radius) moves += n * c_size(terms[n]) * power;
     cell->error = (error_of(s, series, total / spread, sizes) * spread + moves + 0x1p-51 * total) * size;
     if (!(total * size > 1e-280) && total != 0) return INFINITY;
-    /* More digits in the march would not lessen the part that is due to t. */
-    return (cell->error - moves * size) / tt_promised_scale(e, centre, cell->other, dy, derivative);
+    cell->least_scale = least;
+    /* The centre's scale stands for the square's only with the caller's margin of 3, which a lower bound does not need.
+     * More digits in the march would not lessen the part of the error that is due to t. */
+    const tt_complex y = c_scale(cell->other, derivative ? 0.25 : 1);
+    return (cell->error - moves * size) / fmax(2.9 * least, tt_promised_scale(e, centre, y, dy, derivative));
 }
 
 /* Fills the cell from the solution at its centre. Returns its error over the size of the solution in it. */
@@ -122,7 +128,7 @@ tt_status tt_make_cell(tt_worker *worker, const tt_equation *e, tt_square square
 {
     const tt_wide_complex centre = w_of((tt_complex){square.x, square.y});
     double error = INFINITY;
-    cell->square = square;
+    cell->square = square, cell->least_scale = 0;
     for (int extended = 0; extended < 2 && !(error < TT_TOLERANCE / 3); extended++) {
         tt_solution solution;
         tt_expansion series;

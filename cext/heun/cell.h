@@ -8,9 +8,10 @@
 
 typedef struct {
     tt_square square;
-    int terms;        /* even; 0 if the square has no good polynomial, so that its points must go one by one */
-    double error;     /* anywhere in the square */
-    tt_complex other; /* for a table of y', the value of y at the centre */
+    int terms;          /* even; 0 if the square has no good polynomial, so that its points must go one by one */
+    double error;       /* anywhere in the square */
+    double least_scale; /* a lower bound of the promised scale in the square */
+    tt_complex other;   /* for a table of y', the value of y at the centre */
     tt_complex coefficients[TT_CELL_TERMS]; /* of y or y', in (z - centre)/side */
 } tt_cell;
 

@@ -10,7 +10,7 @@
 #define PIECE 256   /* points in vectors at a time; a multiple of every width */
 
 struct tt_table {
-    tt_equation equation, sizing; /* The squares fit the second: it has the sizes of the equation of t^rho w. */
+    tt_equation equation, sizing; /* The squares fit the second: it has the larger sizes of w and of t^rho. */
     tt_frame *frame;
     int derivative;
     double origin; /* the side of the square about the Frobenius point, or 0 */
@@ -44,8 +44,8 @@ static tt_table *completed(tt_table *table, int derivative, size_t points)
     table->derivative = derivative, table->origin = 0, table->sizing = *e;
     if (table->frame) {
         const double rho = 2 * c_size(table->frame->rho.hi), a = e->roots == 3 ? c_size(e->root[2].hi) : 1;
-        double *sizes = table->sizing.p1_size;
-        sizes[0] += rho * a, sizes[1] += rho * (e->roots == 3 ? 1 + a : 1), sizes[2] += rho * (e->roots == 3);
+        const double own[3] = {a, e->roots == 3 ? 1 + a : 1, e->roots == 3}; /* of p2 / t */
+        for (int i = 0; i < 3; i++) table->sizing.p1_size[i] = fmax(e->p1_size[i], rho * own[i]);
     }
     if (e->frobenius && !(table->frame && table->frame->branches)) {
         const double reach = 0.75 * tt_stride_at(e, (tt_complex){0, 0}, 2).longest;
@@ -168,7 +168,7 @@ static tt_status evaluate_bucket(tt_worker *worker, tt_table *table, const tt_ar
     }
     const tt_polynomial polynomial = {
         {cell->square.x, cell->square.y}, 1 / tt_side_length(cell->square), cell->terms, cell->coefficients};
-    const double error = cell->error, ample = error / TT_TOLERANCE;
+    const double error = cell->error, ample = error <= TT_TOLERANCE * cell->least_scale ? 0 : error / TT_TOLERANCE;
     const tt_argument from = *t;
     const tt_results to = *results;
     for (size_t done = b->begin; done < b->end; done += PIECE) {
