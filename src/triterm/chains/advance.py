@@ -14,28 +14,20 @@ from triterm.arithmetic.numbers import binary_exponent, power_of_two
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.progress import report, tracked
 from triterm.chains.contour import Contour
-from triterm.recurrence.exponential import Banded, slow_modes
+from triterm.recurrence.exponential import Banded, reached_from, slow_modes
 
 _MOST_SECONDS = 3600  # Of estimated work, for one time at one precision.
 
 
 def enclose_distribution(edges: list[arb], start: list[arb], t: arb, bits: int, negligible: float) -> list[arb]:
     """The entries aim at so many bits, or at a radius of negligible. A state that cannot be reached gets an exact 0."""
-    reached = _reachable(edges, [not weight.is_zero() for weight in start])
+    reached = reached_from(start, [0, *edges[::2]], [*edges[1::2], 0])
     low, high = reached.index(True), len(reached) - reached[::-1].index(True)
     edges, p = [rate * t for rate in edges[2 * low : 2 * high - 2]], start[low:high]  # From here on the time is 1.
     pace = max((up + down).abs_upper() for up, down in zip([*edges[::2], 0], [arb(0), *edges[1::2]], strict=True))
     if not pace.is_zero():
         p = _relaxed(edges) or _cheapest(edges, p, pace, reached[low:high], bits, negligible)
     return [p[n - low] if reached[n] else arb(0) for n in range(len(start))]
-
-
-def _reachable(edges: list[arb], reached: list[bool]) -> list[bool]:
-    for n in range(1, len(reached)):
-        reached[n] |= reached[n - 1] and not edges[2 * n - 2].is_zero()
-    for n in reversed(range(len(reached) - 1)):
-        reached[n] |= reached[n + 1] and not edges[2 * n + 1].is_zero()
-    return reached
 
 
 def _relaxed(edges: list[arb]) -> list[arb] | None:

@@ -18,11 +18,11 @@ from triterm.arithmetic.numbers import binary_exponent, complex_ball, is_zero, p
 from triterm.arithmetic.precision import working_precision
 from triterm.arithmetic.sampling import Sampling
 from triterm.arithmetic.threads import run_jobs
-from triterm.arithmetic.wide import parts
 from triterm.recurrence.exponential import Banded, enclose_exponential
 from triterm.recurrence.oscillation import MOST_STATES, Modes
 from triterm.recurrence.pade import wide_pade_factors
 from triterm.tridiagonal.bisection import jacobi_eigenvalues
+from triterm.tridiagonal.twisted import wide_column
 
 _LONGEST = 1e15  # The norm of t A at which the rounding of A uses up the promise.
 _MOST_ROW_STEPS = 2**30
@@ -31,11 +31,7 @@ _TOLERANCE = 1e-14  # Of the largest entry, for floats from balls.
 
 def _double_doubles(sampling: Sampling, formula: Formula, count: int) -> NDArray[np.float64]:
     """A row (re, im, re_lo, im_lo) for each index."""
-    out = np.zeros((count, 4))
-    for rows, sample in sampling.tiles(formula, count):
-        for k, part in enumerate(parts(sample)):
-            out[rows, k], out[rows, k + 2] = part.hi[:, 0], part.lo[:, 0]
-    return out
+    return wide_column(sampling, formula, count, as_complex=True).take([0, 2, 1, 3], axis=1)
 
 
 def _plan(bands: NDArray[np.complex128], t: complex) -> tuple[complex, int, int] | None:

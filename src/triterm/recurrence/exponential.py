@@ -35,14 +35,15 @@ class Banded:
     def times(self, t: Any) -> "Banded":
         return Banded(*([entry * t for entry in band] for band in (self.lower, self.diagonal, self.upper)))
 
-    def reached(self, v: list[Any]) -> list[bool]:
-        """False where every power of the matrix times v has a zero, as no chain of entries leads there."""
-        reached = [not is_zero(entry) for entry in v]
-        for j in range(1, len(v)):
-            reached[j] |= reached[j - 1] and not is_zero(self.lower[j])
-        for j in reversed(range(len(v) - 1)):
-            reached[j] |= reached[j + 1] and not is_zero(self.upper[j])
-        return reached
+
+def reached_from(v: list[Any], lower: list[Any], upper: list[Any]) -> list[bool]:
+    """False where every power of a matrix with these bands, times v, has a zero, as no chain of entries leads there."""
+    reached = [not is_zero(entry) for entry in v]
+    for j in range(1, len(v)):
+        reached[j] |= reached[j - 1] and not is_zero(lower[j])
+    for j in reversed(range(len(v) - 1)):
+        reached[j] |= reached[j + 1] and not is_zero(upper[j])
+    return reached
 
 
 def enclose_exponential(X: Banded, v: list[Any]) -> list[Any]:
@@ -52,7 +53,7 @@ def enclose_exponential(X: Banded, v: list[Any]) -> list[Any]:
 
 
 def _in_block(X: Banded, v: list[Any]) -> list[Any]:
-    size, reached = len(v), X.reached(v)
+    size, reached = len(v), reached_from(v, X.lower, X.upper)
     if not any(reached):
         return v
     if size == 1:
